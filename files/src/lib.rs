@@ -1,0 +1,1 @@
+//! Files to records, keys and sketches, and records back to files.
