@@ -1,13 +1,13 @@
 #!/bin/bash
 # Times `minwise count` beside `sort -u | wc -l` on a file of lines, and checks the answer.
 #
-# usage: cli/scripts/count-vs-sort.sh [FILE]
+# usage: peers/count-vs-sort.sh [FILE]
 #
 # FILE is made if it does not exist: 1 GB of lines like a web log's paths, 9 to 45 bytes each, drawn
 # from 20 million. Needs GNU time, and `cargo build --release` first.
 set -euo pipefail
 
-minwise=$(dirname "$0")/../../target/release/minwise
+minwise=$(dirname "$0")/../target/release/minwise
 scratch=$(mktemp -d)
 trap 'rm -r "$scratch"' EXIT
 file=${1:-$scratch/lines}

@@ -1,0 +1,97 @@
+//! The `minwise` command. Files, flags and printing live here; the sketches are the library's.
+
+mod commands;
+mod dedup;
+mod flags;
+mod gather;
+mod input;
+mod message;
+mod output;
+mod settings;
+mod sketch;
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser};
+use minwise::Backend;
+
+use commands::{bench, compare, completions, count, entropy, manual, merge, show};
+use message::{Usage, usage};
+
+/// Distinct counts, similarity and near-duplicates of files, from small sketches.
+///
+/// An input is a file, a folder, `-` for standard input, or a stored sketch. gzip and zstd are
+/// unpacked.
+#[derive(Parser)]
+#[command(name = "minwise", version)]
+enum Command {
+    /// Store one sketch of all inputs
+    Sketch(commands::sketch::Args),
+    /// Say what a stored sketch is
+    Show(show::Args),
+    /// Store the union of sketches
+    Merge(merge::Args),
+    /// Count the distinct items of all inputs
+    Count(count::Args),
+    /// Give the similarity of every pair of inputs
+    Compare(compare::Args),
+    /// Find near-duplicate records, or write the rest
+    Dedup(dedup::Args),
+    /// Give the entropy of the random walk whose vertices are the items
+    Entropy(entropy::Args),
+    /// Time this machine's back ends beside the scalar baseline
+    Bench(bench::Args),
+    /// Print a script that completes commands and flags in a shell
+    Completions(completions::Args),
+    /// Print the manual page, as roff
+    Manual,
+}
+
+fn dispatch(command: Command) -> Result<()> {
+    Backend::selected().map_err(usage)?;
+    match command {
+        Command::Sketch(args) => commands::sketch::run(args),
+        Command::Show(args) => show::run(args),
+        Command::Merge(args) => merge::run(args),
+        Command::Count(args) => count::run(args),
+        Command::Compare(args) => compare::run(args),
+        Command::Dedup(args) => dedup::run(args),
+        Command::Entropy(args) => entropy::run(args),
+        Command::Bench(args) => bench::run(args),
+        Command::Completions(args) => completions::run(args, Command::command()),
+        Command::Manual => manual::run(Command::command()),
+    }
+}
+
+/// Runs the command, and returns its exit status: 0, 1 for bad input, or 2 for bad usage.
+///
+/// `arguments` start with the program's name. Call it once in a process, as it sizes rayon's
+/// global pool.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let command = match Command::try_parse_from(arguments) {
+        Ok(command) => command,
+        Err(reply) => {
+            // Help and the version come this way too. Nothing can be done about a closed pipe.
+            let _ = reply.print().and_then(|()| io::stdout().flush());
+            return if reply.use_stderr() { 2 } else { 0 };
+        }
+    };
+    let outcome = dispatch(command);
+    message::PROGRESS.clear();
+    match outcome {
+        Err(error) if !is_closed_pipe(&error) => {
+            message::note(format_args!("{error:#}"));
+            if error.is::<Usage>() { 2 } else { 1 }
+        }
+        _ => 0,
+    }
+}
+
+/// Whoever reads the results has seen enough, as `head` does.
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    let kind = error.downcast_ref::<io::Error>().map(io::Error::kind);
+    let kind = kind.or_else(|| error.downcast_ref::<serde_json::Error>()?.io_error_kind());
+    kind == Some(io::ErrorKind::BrokenPipe)
+}
