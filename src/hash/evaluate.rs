@@ -1,8 +1,9 @@
 //! Hashing keys: the choice among Horner's rule, multipoint evaluation and the bucket table.
 
+use super::buckets::buckets;
 use super::draw::Parameters;
+use super::family::Family;
 use super::function::HashFunction;
-use super::{Family, two_level};
 use crate::field;
 use crate::kernel::{Kernel, Multipoint, ROOM, Survivors, bucket_of};
 use crate::key::Key;
@@ -106,7 +107,7 @@ impl HashFunction {
     fn kernel(&self) -> Kernel<'_> {
         let (engine, parameters @ Parameters { r, elements }) = (self.engine(), self.parameters());
         let buckets = (self.family() == Family::TwoLevel)
-            .then(|| &**self.shared.buckets.get_or_init(|| two_level::buckets(parameters, engine)));
+            .then(|| &**self.shared.buckets.get_or_init(|| buckets(parameters, engine)));
         let coefficients = &elements[..self.independence()];
         Kernel { engine, r: *r, coefficients, buckets, memo: &self.shared.memo }
     }

@@ -2,8 +2,12 @@
 
 use std::fmt;
 
-use super::two_level;
 use crate::kernel::BUCKETS;
+
+/// The independence of the two-level family, and the length of each polynomial and vector in it.
+pub(super) const TWO_LEVEL_WIDTH: usize = 8;
+/// The field elements of a two-level function: g, then u, v₁, v₂, v₃, then s₁, s₂, s₃.
+const TWO_LEVEL_ELEMENTS: usize = 8 * TWO_LEVEL_WIDTH;
 
 /// The family of a [`HashFunction`](crate::HashFunction).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,7 +24,7 @@ impl Family {
     pub(super) fn elements(self, independence: usize) -> usize {
         match self {
             Self::Polynomial => independence,
-            Self::TwoLevel => two_level::ELEMENTS,
+            Self::TwoLevel => TWO_LEVEL_ELEMENTS,
         }
     }
 
@@ -28,7 +32,7 @@ impl Family {
     pub(crate) fn coefficients(self, independence: usize) -> usize {
         match self {
             Self::Polynomial => independence,
-            Self::TwoLevel => BUCKETS * two_level::WIDTH,
+            Self::TwoLevel => BUCKETS * TWO_LEVEL_WIDTH,
         }
     }
 }

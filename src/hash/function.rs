@@ -4,15 +4,15 @@ use std::fmt;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::draw::{Parameters, split_mix};
-use super::{Family, PolyHash, two_level};
+use super::family::{Family, TWO_LEVEL_WIDTH};
 use crate::error::{Error, Result, same, within};
 use crate::kernel::{BUCKETS, Backend, Bucket, Engine, Memo, Multipoint};
 use crate::key::Key;
 
 /// A function from keys to hashes in [0, 2^61 − 1). It is cheap to clone and to share.
 ///
-/// Make one with [`PolyHash`] or [`TwoLevelHash`](crate::TwoLevelHash), which dereference to it,
-/// or take the one that a sketch uses from its `hash_function`.
+/// Make one with [`PolyHash`](crate::PolyHash) or [`TwoLevelHash`](crate::TwoLevelHash), which
+/// dereference to it, or take the one that a sketch uses from its `hash_function`.
 ///
 /// ```
 /// use minwise::{BottomK, PolyHash};
@@ -54,7 +54,7 @@ impl HashFunction {
     pub(super) fn given(family: Family, parameters: Parameters) -> Self {
         let independence = match family {
             Family::Polynomial => parameters.elements.len(),
-            Family::TwoLevel => two_level::WIDTH,
+            Family::TwoLevel => TWO_LEVEL_WIDTH,
         };
         Self::of(family, None, independence, parameters.into())
     }
@@ -162,8 +162,10 @@ impl HashFunction {
     }
 }
 
+pub(super) const MAX_INDEPENDENCE: usize = 1 << 24;
+
 pub(super) fn checked_independence(independence: usize) -> Result<usize> {
-    within("the independence", independence, 2..=PolyHash::MAX_INDEPENDENCE)
+    within("the independence", independence, 2..=MAX_INDEPENDENCE)
 }
 
 impl AsRef<Self> for HashFunction {

@@ -4,7 +4,7 @@
 
 use std::f64::consts::E;
 
-use super::PolyHash;
+use super::poly::PolyHash;
 use crate::error::{Error, Result, fraction};
 
 /// Functions with a proven bound on their bias.

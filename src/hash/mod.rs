@@ -1,5 +1,6 @@
 //! The hash families, and the independence that a guarantee needs.
 
+mod buckets;
 mod draw;
 mod evaluate;
 mod family;

@@ -2,9 +2,9 @@
 
 use std::ops::Deref;
 
-use super::Family;
 use super::draw::Parameters;
-use super::function::{HashFunction, checked_independence};
+use super::family::Family;
+use super::function::{HashFunction, MAX_INDEPENDENCE, checked_independence};
 use crate::error::Result;
 use crate::kernel::{Backend, Engine};
 
@@ -33,7 +33,7 @@ pub struct PolyHash(HashFunction);
 
 impl PolyHash {
     /// The most coefficients that a function can have.
-    pub const MAX_INDEPENDENCE: usize = 1 << 24;
+    pub const MAX_INDEPENDENCE: usize = MAX_INDEPENDENCE;
 
     /// The 8-wise independent function of `seed`.
     pub fn new(seed: u64) -> Self {

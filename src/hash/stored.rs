@@ -7,8 +7,8 @@
 //! ```
 
 use super::draw::Parameters;
+use super::family::{Family, TWO_LEVEL_WIDTH};
 use super::function::{HashFunction, checked_independence};
-use super::{Family, two_level};
 use crate::error::{Error, Result};
 use crate::format::{Reader, Writer};
 
@@ -41,7 +41,7 @@ impl HashFunction {
             _ => return Err(Error::newer(format_args!("hash family {code}"))),
         };
         let independence = checked_independence(from.u32()? as usize).map_err(Error::corrupt)?;
-        if family == Family::TwoLevel && independence != two_level::WIDTH {
+        if family == Family::TwoLevel && independence != TWO_LEVEL_WIDTH {
             let cause = format_args!("a two-level function has independence 8, not {independence}");
             return Err(Error::corrupt(cause));
         }
