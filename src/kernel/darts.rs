@@ -15,8 +15,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::Engine;
-use super::lanes::{Job, Lanes};
+use super::isa::{Engine, Job, Lanes};
 
 /// The most slots that a signature can have.
 pub(crate) const MAX_SLOTS: usize = 1 << 14;

@@ -1,27 +1,29 @@
 #[path = "../../../src/field.rs"]
 mod field;
-#[path = "../../../src/kernel/filter.rs"]
+#[path = "../../../src/kernel/polynomial/filter.rs"]
 mod filter;
-#[path = "../../../src/kernel/horner.rs"]
+#[path = "../../../src/kernel/polynomial/horner.rs"]
 mod horner;
-#[path = "../../../src/kernel/lanes.rs"]
-mod lanes;
-#[path = "../../../src/kernel/neon.rs"]
-mod neon;
-#[path = "../../../src/kernel/prefetch.rs"]
-mod prefetch;
-#[path = "../../../src/kernel/scalar.rs"]
-mod scalar;
-#[path = "../../../src/kernel/vector.rs"]
-mod vector;
+#[path = "../../../src/kernel/isa"]
+mod kernel {
+    #[path = "."]
+    pub mod isa {
+        pub mod lanes;
+        pub mod neon;
+        pub mod prefetch;
+        pub mod scalar;
+        pub mod vector;
+        pub(crate) use lanes::*;
+    }
+}
 
 use std::hint::black_box;
 
 use filter::{Filter, ROOM, Survivors};
 use horner::Polynomial;
-use lanes::{Job, Pair, thrice, twice};
-use neon::Neon;
-use scalar::Scalar;
+use kernel::isa::neon::Neon;
+use kernel::isa::scalar::Scalar;
+use kernel::isa::{Job, Pair, thrice, twice};
 
 /// A multiple of every block's width. `model.py` divides by the same.
 const KEYS: usize = 240;

@@ -32,8 +32,8 @@ use roots::{Number, Twiddles};
 use rows::{Complex, ROW, Row};
 use tree::Tree;
 
-use super::Engine;
 use crate::field;
+use crate::kernel::isa::Engine;
 
 /// The most points in one tree. Each thread that evaluates then holds 116 MiB.
 const LARGEST_TREE: usize = 1 << 16;

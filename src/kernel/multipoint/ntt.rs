@@ -7,7 +7,7 @@
 use super::roots::{Twiddle, Twiddles};
 use super::rows::{Complex, Row, RowLanes, each_vector, halves};
 use crate::field::P;
-use crate::kernel::lanes::{Job, Lanes};
+use crate::kernel::isa::{Job, Lanes};
 
 pub(super) struct Transform<'a, const INVERSE: bool> {
     /// The [`halves`] of a power of two of complex rows, at least four.

@@ -3,7 +3,7 @@
 use super::roots::Number;
 use super::rows::{Complex, Row, RowLanes, each_vector, halves};
 use crate::field::{self, P};
-use crate::kernel::lanes::{Job, Lanes};
+use crate::kernel::isa::{Job, Lanes};
 
 /// `rows ← rows · by`.
 pub(super) struct Multiply<'a> {

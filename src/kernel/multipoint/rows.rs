@@ -4,7 +4,7 @@
 //! memory are canonical. In registers, a sum of up to four canonical values counts as lazy.
 
 use crate::field::P;
-use crate::kernel::lanes::Lanes;
+use crate::kernel::isa::Lanes;
 
 pub(super) const ROW: usize = 8;
 

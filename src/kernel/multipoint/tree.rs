@@ -9,7 +9,7 @@ use super::pointwise::{AddRealPart, Divide, Multiply};
 use super::roots::{Number, Twiddles};
 use super::rows::{Complex, Row};
 use crate::field;
-use crate::kernel::Engine;
+use crate::kernel::isa::Engine;
 
 /// The steps of one evaluation. Each takes a power of two of points, at least [`LEAF`].
 #[derive(Clone, Copy)]

@@ -12,8 +12,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{cast, pod_read_unaligned};
 
-use super::avx2::Avx2;
-use super::{Backend, Engine};
+use crate::kernel::isa::{Avx2, Engine};
 
 /// Rolls k-mers of up to 31 bases, whose top bit is clear for a signed comparison.
 #[derive(Clone, Copy)]
@@ -25,10 +24,7 @@ pub(crate) struct KmerKernel {
 impl KmerKernel {
     /// `None` unless the selected back end includes AVX2, and `k` is below 32.
     pub(crate) fn new(k: usize) -> Option<Self> {
-        let backend = Engine::selected().backend();
-        let wanted =
-            k < 32 && matches!(backend, Backend::Avx2 | Backend::Avx512F | Backend::Avx512);
-        Avx2::detect().filter(|_| wanted).map(|_proof| Self { k, _proof })
+        Engine::selected().avx2().filter(|_| k < 32).map(|_proof| Self { k, _proof })
     }
 
     /// Writes a key for each base and skips line endings, up to any other byte or the last 31.

@@ -1,9 +1,12 @@
 //! The filter in two stages: the [`Screen`] marks candidates, and Horner's rule decides.
 
-use super::avx512::Avx512;
+use std::sync::OnceLock;
+
+use super::exact::Exact;
+use super::filter::{Progress, ROOM, Survivors};
 use super::screen::Screen;
-use super::{Kernel, Progress, ROOM, Survivors};
 use crate::field::{self, P};
+use crate::kernel::isa::Avx512;
 
 /// Above this limit there are so many candidates that hashing them twice costs more than it saves.
 const HIGHEST_LIMIT: u64 = P / 40;
@@ -16,35 +19,41 @@ const ENOUGH: usize = 32;
 const MOST: usize = 128;
 
 pub(super) struct Screened<'a> {
-    kernel: Kernel<'a>,
+    exact: Exact<'a>,
     lanes: Avx512<true>,
     screen: &'a Screen,
 }
 
 impl<'a> Screened<'a> {
     /// `None` unless the screen applies and pays.
-    pub(super) fn of(kernel: Kernel<'a>, keys: usize, limit: u64) -> Option<Self> {
-        if limit > HIGHEST_LIMIT || keys < FEWEST || kernel.buckets.is_some() {
+    pub(super) fn of(
+        exact: Exact<'a>,
+        memo: &'a OnceLock<Option<Screen>>,
+        keys: usize,
+        limit: u64,
+    ) -> Option<Self> {
+        if limit > HIGHEST_LIMIT || keys < FEWEST || exact.buckets.is_some() {
             return None;
         }
-        let (lanes, coefficients) = (kernel.engine.ifma()?, kernel.coefficients.try_into().ok()?);
-        let screen = kernel.memo.screen.get_or_init(|| Screen::new(coefficients)).as_ref()?;
-        Some(Self { kernel, lanes, screen })
+        let (lanes, coefficients) = (exact.engine.ifma()?, exact.coefficients.try_into().ok()?);
+        let screen = memo.get_or_init(|| Screen::new(coefficients)).as_ref()?;
+        Some(Self { exact, lanes, screen })
     }
 
-    /// [`Kernel::filter`], on the `keys` up to the last few.
+    /// [`Exact::filter`], on the `keys` up to the last few.
     pub(super) fn filter(&self, keys: &[u64], limit: u64, out: Survivors<'_>) -> Progress {
         let mut places = [0; MOST];
         let (mut read, mut found) = (0, 0);
         while found < ENOUGH && keys.len() - read >= FEWEST {
             let (rows, _) = keys[read..keys.len().min(read + STRETCH)].as_chunks();
             let mut marks = [[0; 8]; STRETCH / 64];
-            let spread = field::spread(self.kernel.r);
-            self.lanes.mark(self.screen, spread, rows, limit, marks.as_flattened_mut());
+            let spread = field::spread(self.exact.r);
+            // SAFETY: the token proves that the CPU has the features of `mark`.
+            unsafe { self.screen.mark(self.lanes, spread, rows, limit, marks.as_flattened_mut()) };
             match list(&marks[..rows.len().div_ceil(8)], read, &mut places[found..]) {
                 Some(count) => found += count,
                 // Far more pass than the limit suggests, as when hashes keep falling.
-                None if read == 0 => return self.kernel.filter_exactly(keys, limit, out),
+                None if read == 0 => return self.exact.filter(keys, limit, out),
                 None => break,
             }
             read += 8 * rows.len();
@@ -60,7 +69,7 @@ impl<'a> Screened<'a> {
         candidates.iter_mut().zip(places).for_each(|(key, &at)| *key = keys[at]);
         let Survivors { hashes, mut indices } = out;
         let out = Survivors { hashes, indices: indices.as_deref_mut() };
-        let kept = self.kernel.filter_exactly(&candidates[..places.len()], limit, out).kept;
+        let kept = self.exact.filter(&candidates[..places.len()], limit, out).kept;
         if let Some(indices) = indices {
             indices[..kept].iter_mut().for_each(|index| *index = places[*index]);
         }

@@ -4,7 +4,7 @@ use super::lanes::Lanes;
 use crate::field::P;
 
 /// The raw instructions. Like [`Lanes`], an implementor is a token for a checked CPU.
-pub(super) trait Vector: Copy {
+pub(crate) trait Vector: Copy {
     const LANES: usize;
     /// 64 bits a lane.
     type Wide: Copy;
@@ -167,7 +167,7 @@ macro_rules! intrinsics {
     )*};
 }
 #[cfg(any(x86_kernels, neon_kernel))]
-pub(super) use intrinsics;
+pub(crate) use intrinsics;
 
 /// Implements `read` and `write` for a `Wide` that is plain data.
 macro_rules! plain_memory {
@@ -183,4 +183,4 @@ macro_rules! plain_memory {
         }
     };
 }
-pub(super) use plain_memory;
+pub(crate) use plain_memory;

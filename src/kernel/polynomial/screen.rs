@@ -14,11 +14,8 @@
 
 use std::arch::x86_64::__m512i;
 
-use super::avx512::Avx512;
-use super::lanes::Lanes;
-use super::prefetch;
-use super::vector::Vector;
 use crate::field::{self, P, mul_add, negate};
+use crate::kernel::isa::{Avx512, Lanes, Vector, prefetch};
 
 type Ifma = Avx512<true>;
 
@@ -70,7 +67,7 @@ impl Screen {
     /// 2^17 of the others. There is a byte for each row, and at least one row.
     ///
     /// The loop is a pipeline: each turn moves five rows one step on, so no step waits for another.
-    #[inline(always)]
+    #[target_feature(enable = "avx512f,avx512ifma")]
     pub(super) fn mark(
         &self,
         v: Ifma,

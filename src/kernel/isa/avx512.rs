@@ -5,19 +5,35 @@
 
 use std::arch::x86_64::*;
 
+use super::avx2::Avx2;
 use super::lanes::{Job, Pair, thrice, twice};
 use super::scalar::Scalar;
-use super::screen::Screen;
 use super::vector::{Vector, intrinsics, plain_memory};
 
-/// Proof that the CPU has AVX-512F and POPCNT, and AVX-512 IFMA if `IFMA`.
+/// Proof that the CPU has all that [`Avx2`] proves, and AVX-512 F, BW, CD, DQ and VL. With `IFMA`,
+/// it has IFMA, VBMI and VBMI2 too.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Avx512<const IFMA: bool>(());
+pub(crate) struct Avx512<const IFMA: bool>(Avx2);
 
 impl<const IFMA: bool> Avx512<IFMA> {
     pub(super) fn detect() -> Option<Self> {
-        let base = is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("popcnt");
-        (base && (!IFMA || is_x86_feature_detected!("avx512ifma"))).then_some(Self(()))
+        let base = is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512cd")
+            && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512vl");
+        let later = is_x86_feature_detected!("avx512ifma")
+            && is_x86_feature_detected!("avx512vbmi")
+            && is_x86_feature_detected!("avx512vbmi2");
+        Avx2::detect().filter(|_| base && (later || !IFMA)).map(Self)
+    }
+
+    pub(super) fn avx2(self) -> Avx2 {
+        self.0
+    }
+
+    pub(super) fn without_ifma(self) -> Avx512<false> {
+        Avx512(self.0)
     }
 
     intrinsics! {
@@ -52,32 +68,8 @@ impl Avx512<true> {
         unsafe { enter(self, job) }
     }
 
-    /// [`Screen::mark`].
-    pub(super) fn mark(
-        self,
-        screen: &Screen,
-        spread: u64,
-        rows: &[[u64; 8]],
-        limit: u64,
-        marks: &mut [u8],
-    ) {
-        #[target_feature(enable = "avx512f,avx512ifma")]
-        fn enter(
-            v: Avx512<true>,
-            screen: &Screen,
-            spread: u64,
-            rows: &[[u64; 8]],
-            limit: u64,
-            marks: &mut [u8],
-        ) {
-            screen.mark(v, spread, rows, limit, marks);
-        }
-        // SAFETY: `self` proves that the CPU has the features of `enter`.
-        unsafe { enter(self, screen, spread, rows, limit, marks) }
-    }
-
     intrinsics! {
-        pub(super) fn add_low(sum: __m512i, a: __m512i, b: __m512i) -> __m512i {
+        pub(crate) fn add_low(sum: __m512i, a: __m512i, b: __m512i) -> __m512i {
             _mm512_madd52lo_epu64(sum, a, b)
         }
         fn add_high(sum: __m512i, a: __m512i, b: __m512i) -> __m512i {

@@ -8,8 +8,8 @@
 //! ```
 
 use super::horner::Evaluate;
-use super::lanes::{Job, Lanes, MAX_WIDTH};
-use super::prefetch;
+use crate::kernel::isa::prefetch;
+use crate::kernel::isa::{Job, Lanes, MAX_WIDTH};
 
 /// The low 61 bits of a lazy value differ from its residue by its top three bits, so by less than
 /// 8 either way. A residue near zero could thus look like one near 2^61, and be dropped. With

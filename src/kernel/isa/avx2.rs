@@ -9,13 +9,18 @@ use super::lanes::{Job, Pair, thrice, twice};
 use super::scalar::Scalar;
 use super::vector::{Vector, intrinsics, plain_memory};
 
-/// Proof that the CPU has AVX2 and POPCNT.
+/// Proof that the CPU has AVX2, FMA, BMI1, BMI2, LZCNT and POPCNT.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Avx2(());
+pub(crate) struct Avx2(());
 
 impl Avx2 {
     pub(super) fn detect() -> Option<Self> {
-        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt")).then_some(Self(()))
+        let vectors = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
+        let bits = is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt")
+            && is_x86_feature_detected!("popcnt");
+        (vectors && bits).then_some(Self(()))
     }
 
     pub(super) fn run<J: Job>(self, job: J) -> J::Output {

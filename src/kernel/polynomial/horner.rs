@@ -1,6 +1,6 @@
 //! Horner's rule across lanes.
 
-use super::lanes::Lanes;
+use crate::kernel::isa::Lanes;
 
 /// A hash function that can be evaluated on a block of keys.
 pub(super) trait Evaluate {

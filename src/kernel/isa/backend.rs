@@ -5,6 +5,8 @@ use std::str::FromStr;
 use std::sync::OnceLock;
 
 use super::lanes::Job;
+#[cfg(neon_kernel)]
+use super::neon::Neon;
 #[cfg(x86_kernels)]
 use super::{avx2::Avx2, avx512::Avx512};
 use crate::error::{Error, ErrorKind, Result};
@@ -168,12 +170,39 @@ impl Engine {
         Some(Self { backend, path })
     }
 
+    /// The token, if this back end includes AVX2.
     #[cfg(x86_kernels)]
-    pub(super) fn ifma(self) -> Option<Avx512<true>> {
-        if let Path::Ifma(lanes) = self.path { Some(lanes) } else { None }
+    pub(crate) fn avx2(self) -> Option<Avx2> {
+        if let Path::Avx2(token) = self.path {
+            Some(token)
+        } else {
+            self.avx512().map(Avx512::avx2)
+        }
     }
 
-    pub(super) fn run<J: Job>(self, job: J) -> J::Output {
+    /// The token, if this back end includes AVX-512.
+    #[cfg(x86_kernels)]
+    pub(crate) fn avx512(self) -> Option<Avx512<false>> {
+        if let Path::Avx512(token) = self.path {
+            Some(token)
+        } else {
+            self.ifma().map(Avx512::without_ifma)
+        }
+    }
+
+    /// The token, if this back end includes IFMA.
+    #[cfg(x86_kernels)]
+    pub(crate) fn ifma(self) -> Option<Avx512<true>> {
+        if let Path::Ifma(token) = self.path { Some(token) } else { None }
+    }
+
+    /// The token, if this back end is NEON.
+    #[cfg(neon_kernel)]
+    pub(crate) fn neon(self) -> Option<Neon> {
+        matches!(self.path, Path::Neon).then_some(Neon)
+    }
+
+    pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
         match self.path {
             Path::Scalar => super::scalar::run(job),
             Path::Portable => super::portable::run(job),

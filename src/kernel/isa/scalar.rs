@@ -5,7 +5,7 @@ use crate::field::{self, P};
 
 /// One lane in general-purpose registers. A lazy value is an `i64` above −2^62.
 #[derive(Clone, Copy)]
-pub(super) struct Scalar;
+pub(crate) struct Scalar;
 
 #[inline(never)]
 pub(super) fn run<J: Job>(job: J) -> J::Output {

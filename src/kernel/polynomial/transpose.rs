@@ -3,11 +3,10 @@
 //! A bucket is a cache line, so on x86 whole buckets are loaded and then shuffled, which takes a
 //! fraction of the time of fetching their words one by one.
 
-use super::Engine;
-use super::lanes::MAX_WIDTH;
-use super::two_level::{BUCKETS, Bucket, bucket_of};
+use super::bucket::{BUCKETS, Bucket, bucket_of};
 #[cfg(x86_kernels)]
-use super::{Backend, avx2::Avx2, avx512::Avx512};
+use crate::kernel::isa::{Avx2, Avx512};
+use crate::kernel::isa::{Engine, MAX_WIDTH};
 
 type Table = [Bucket; BUCKETS];
 
@@ -37,14 +36,14 @@ pub(super) enum Shuffles {
 }
 
 impl Shuffles {
+    #[cfg(x86_kernels)]
     pub(super) fn of(engine: Engine) -> Self {
-        match engine.backend() {
-            #[cfg(x86_kernels)]
-            Backend::Avx2 => Avx2::detect().map_or(Self::None, Self::Avx2),
-            #[cfg(x86_kernels)]
-            Backend::Avx512F | Backend::Avx512 => Avx512::detect().map_or(Self::None, Self::Avx512),
-            _ => Self::None,
-        }
+        engine.avx512().map(Self::Avx512).or(engine.avx2().map(Self::Avx2)).unwrap_or(Self::None)
+    }
+
+    #[cfg(not(x86_kernels))]
+    pub(super) fn of(_: Engine) -> Self {
+        Self::None
     }
 
     /// Fills the first `width` lanes of the columns from the buckets that their values pick.

@@ -12,7 +12,7 @@ pub(crate) const MAX_WIDTH: usize = 64;
 ///
 /// A *lazy* value is whatever [`step`](Self::step) returns: a word of the right residue, in a
 /// range of the implementor's choosing. Canonical values are lazy values too.
-pub(super) trait Lanes: Copy {
+pub(crate) trait Lanes: Copy {
     const WIDTH: usize;
     /// One word in each lane.
     type Words: Copy;
@@ -49,7 +49,7 @@ pub(super) trait Lanes: Copy {
 }
 
 /// A computation that is written once and compiled for every instruction set.
-pub(super) trait Job {
+pub(crate) trait Job {
     type Output;
 
     /// `one` is a single vector, whose width divides 8. `block` is as many vectors as it takes
@@ -59,15 +59,15 @@ pub(super) trait Job {
 
 /// Two sets of lanes side by side, whose instructions interleave.
 #[derive(Clone, Copy)]
-pub(super) struct Pair<A, B>(pub A, pub B);
+pub(crate) struct Pair<A, B>(pub A, pub B);
 
 #[inline(always)]
-pub(super) fn twice<L: Lanes>(lanes: L) -> Pair<L, L> {
+pub(crate) fn twice<L: Lanes>(lanes: L) -> Pair<L, L> {
     Pair(lanes, lanes)
 }
 
 #[inline(always)]
-pub(super) fn thrice<L: Lanes>(lanes: L) -> Pair<Pair<L, L>, L> {
+pub(crate) fn thrice<L: Lanes>(lanes: L) -> Pair<Pair<L, L>, L> {
     Pair(twice(lanes), lanes)
 }
 

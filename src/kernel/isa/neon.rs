@@ -11,8 +11,8 @@ use super::scalar::Scalar;
 use super::vector::{Vector, intrinsics, plain_memory};
 
 /// NEON is part of every target for which this file is built.
-#[derive(Clone, Copy)]
-pub(super) struct Neon;
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Neon;
 
 type Wide = [uint64x2_t; 2];
 

@@ -10,7 +10,7 @@ const DISTANCE: usize = 1536;
 /// Fetches as many keys as `keys` has, from further on. It is only a hint.
 #[inline(always)]
 #[cfg_attr(not(x86_kernels), expect(unused_variables))]
-pub(super) fn ahead_of(keys: &[u64]) {
+pub(crate) fn ahead_of(keys: &[u64]) {
     #[cfg(x86_kernels)]
     for line in 0..keys.len().div_ceil(8) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};

@@ -1,0 +1,1 @@
+//! The keys of many strings at once.
