@@ -65,8 +65,6 @@ mod hash;
 mod kernel;
 mod key;
 mod lsh;
-#[cfg(feature = "rayon")]
-mod parallel;
 mod sketch;
 
 pub use error::{Error, ErrorKind, Result};
@@ -75,8 +73,10 @@ pub use format::SketchKind;
 pub use hash::{Family, HashFunction, PolyHash, TwoLevelHash};
 pub use kernel::Backend;
 pub use key::{Items, Key, Shingler};
-pub use lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member, Signature};
-pub use sketch::{Accuracy, BottomK, Entropy, Median, MinHash, Rarity, Window};
+pub use lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member};
+pub use sketch::{
+    Accuracy, BottomK, Entropy, Median, Mergeable, MinHash, Rarity, Signature, Sketch, Window,
+};
 
 /// Runs the examples of the README and the manual.
 #[cfg(all(doctest, feature = "text"))]

@@ -1,8 +1,8 @@
 //! Estimates from the least hashes of two sets.
 
 use super::overlap::{Overlap, overlap, shared};
-use super::sample::{part_size, rate};
-use super::{Estimate, Sample};
+use super::sample::{Sample, part_size, rate};
+use super::value::Estimate;
 
 /// Everything two sketches tell about their sets A and B, from one pass over them.
 ///

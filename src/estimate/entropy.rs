@@ -7,8 +7,8 @@
 use std::collections::BTreeSet;
 use std::f64::consts::LOG2_E;
 
-use super::Estimate;
 use super::evidence::Evidence;
+use super::value::Estimate;
 use crate::field::P;
 
 /// Sums over the sampled edges.

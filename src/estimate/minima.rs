@@ -1,7 +1,7 @@
 //! The distinct count from the minima of independent functions.
 
-use super::Estimate;
 use super::sample::rate;
+use super::value::Estimate;
 
 /// One over the mean minimum, less one. No minima is an empty set.
 ///

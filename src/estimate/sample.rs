@@ -1,7 +1,7 @@
 //! Estimates from the least hashes of one set.
 
-use super::Estimate;
 use super::evidence::Evidence;
+use super::value::Estimate;
 use crate::field::P;
 
 /// The `k` least hashes of a set, or all of them if it has fewer.

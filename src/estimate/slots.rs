@@ -5,7 +5,7 @@
 //! slots has 1 − s · (k − 1) / (n − 1) times the binomial variance. The accuracy study finds that
 //! the same factor fits the count.
 
-use super::Estimate;
+use super::value::Estimate;
 
 /// That factor, to first order in 1/k, for `load` = n/k above 0. It lies between 1/2 and 1.
 #[inline]

@@ -1,6 +1,6 @@
 //! The first 24 bytes of everything stored.
 
-use super::SketchKind;
+use super::kind::SketchKind;
 use crate::error::{Error, Result};
 use crate::key::Items;
 

@@ -1,7 +1,7 @@
 //! Reading the stored form. Nothing here allocates before it has seen the bytes to fill it.
 
-use super::SketchKind;
 use super::header::{CHECKSUM_LEN, HEADER_LEN, Header};
+use super::kind::SketchKind;
 use crate::error::{Error, Result};
 use crate::field::P;
 use crate::key::{Items, Key};

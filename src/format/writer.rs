@@ -1,7 +1,7 @@
 //! Writing the stored form.
 
-use super::SketchKind;
 use super::header::{CHECKSUM_LEN, HEADER_LEN, Header};
+use super::kind::SketchKind;
 use crate::key::{Items, Key};
 
 /// Collects little-endian fields, and then frames them.

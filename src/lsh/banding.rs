@@ -2,8 +2,8 @@
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::slots::{self, check_k};
 use crate::error::{Error, Result, fraction, within};
+use crate::sketch::slots::{self, check_k};
 
 /// The recall at the threshold of an index that is not given a banding.
 pub(super) const DEFAULT_RECALL: f64 = 0.99;

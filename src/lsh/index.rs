@@ -6,14 +6,14 @@ use std::collections::hash_map::Entry;
 use std::fmt;
 
 use super::banding::{Banding, DEFAULT_RECALL};
-use super::signature::{Signature, same_k};
-use super::slots::{check_k, fingerprint, matches};
 use super::table::{MAX_ROWS, Table};
 use crate::error::{Error, Result, same, within};
 use crate::estimate::Estimate;
 use crate::format::{Reader, SketchKind, Writer, serde_as_bytes};
 use crate::hash::HashFunction;
 use crate::key::Items;
+use crate::sketch::Signature;
+use crate::sketch::slots::{check_k, fingerprint, matches, same_k};
 
 /// Finds the stored [`Signature`]s that are similar to a given one, without reading the rest.
 ///

@@ -1,7 +1,8 @@
 //! Classic MinHash: k functions, and the minimum under each.
 
-use super::functions::Functions;
-use super::{Merge, State, Stream, merge_verb, verbs};
+use super::shared::functions::Functions;
+use super::shared::stream::{Merge, State, Stream};
+use super::shared::verbs::{merge_verb, verbs};
 use crate::error::{Error, Result, within};
 use crate::estimate::{Estimate, distinct_from_minima};
 use crate::field::P;

@@ -9,8 +9,8 @@ use std::collections::BinaryHeap;
 
 use crate::estimate::{Estimate, WalkEntropy};
 use crate::field::P;
-use crate::sketch::sort::least_of_union;
-use crate::sketch::word_map::WordMap;
+use crate::sketch::shared::sort::least_of_union;
+use crate::sketch::shared::word_map::WordMap;
 
 /// The most hashes that follow one sampled edge.
 pub(super) const FOLLOWERS: usize = 32;

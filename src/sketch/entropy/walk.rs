@@ -7,8 +7,8 @@ use crate::field::P;
 use crate::format::{Reader, SketchKind, Writer};
 use crate::hash::HashFunction;
 use crate::key::Key;
-use crate::sketch::State;
-use crate::sketch::smallest::checked_k;
+use crate::sketch::shared::least_hashes::checked_k;
+use crate::sketch::shared::stream::State;
 
 #[derive(Clone)]
 pub(super) struct Walk {

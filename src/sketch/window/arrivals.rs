@@ -3,8 +3,8 @@
 //! An arrival is needed while it is in the window, fewer than k smaller hashes have come since,
 //! and it is among the last `max_count + 1` of its own hash.
 
-use super::Shape;
 use super::ceiling::Ceiling;
+use super::shape::Shape;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Arrival {

@@ -1,9 +1,9 @@
 //! The methods of every sketch that can have a window.
 
-use super::History;
+use super::history::History;
 use crate::error::Result;
 use crate::hash::HashFunction;
-use crate::sketch::State;
+use crate::sketch::shared::stream::State;
 
 /// A state made of windows that have one shape and one clock.
 pub(in crate::sketch) trait Windowed: State {
@@ -17,6 +17,21 @@ pub(in crate::sketch) trait Windowed: State {
 
     /// The time, if there are windows of time.
     fn now(&self) -> Option<u64>;
+}
+
+impl Windowed for History {
+    #[inline]
+    fn each(
+        &mut self,
+        hash: &HashFunction,
+        mut change: impl FnMut(&mut History, &HashFunction) -> Result<()>,
+    ) -> Result<()> {
+        change(self, hash)
+    }
+
+    fn now(&self) -> Option<u64> {
+        self.shape().timed.then_some(self.time())
+    }
 }
 
 macro_rules! window_verbs {

@@ -4,33 +4,16 @@
 //! moves them to the short `recent` run instead, and reads the heads of both runs, in O(k).
 //! A window of items is one of time in which each item takes one unit.
 
-use super::Windowed;
 use super::arrivals::{Arrival, merged, sweep};
 use super::ceiling::{Ceiling, Exact, Rough};
 use super::prefilter::Prefilter;
+use super::shape::Shape;
 use crate::error::{Error, Result, same, within};
 use crate::field::P;
 use crate::format::{Reader, SketchKind, Writer};
 use crate::hash::HashFunction;
-use crate::sketch::State;
-use crate::sketch::counted::Counted;
-use crate::sketch::smallest::checked_k;
-
-/// The settings of a window.
-#[derive(Clone, Copy, PartialEq)]
-pub(in crate::sketch) struct Shape {
-    pub k: usize,
-    pub span: u64,
-    pub timed: bool,
-    pub max_count: u64,
-}
-
-impl Shape {
-    pub(in crate::sketch) fn new(k: usize, span: u64, timed: bool) -> Result<Self> {
-        let span = within("the length of a window", span, 1..=1 << 62)?;
-        Ok(Self { k: checked_k(k)?, span, timed, max_count: 8 })
-    }
-}
+use crate::sketch::shared::counted_sample::CountedSample;
+use crate::sketch::shared::stream::State;
 
 #[derive(Clone)]
 pub(in crate::sketch) struct History {
@@ -53,6 +36,11 @@ impl History {
 
     pub(in crate::sketch) fn shape(&self) -> Shape {
         self.shape
+    }
+
+    /// The clock, which in a window of items counts them.
+    pub(super) fn time(&self) -> u64 {
+        self.now
     }
 
     /// How many keys may wait. In proportion to the run, so that a sweep costs O(1) a key.
@@ -222,7 +210,7 @@ fn extend_within(words: &mut Vec<u64>, more: impl ExactSizeIterator<Item = u64>,
 
 impl State for History {
     const KIND: SketchKind = SketchKind::Window;
-    type View = Counted;
+    type View = CountedSample;
 
     fn absorb(&mut self, hash: &HashFunction, keys: &[u64]) {
         let now = self.now;
@@ -235,13 +223,14 @@ impl State for History {
         self.add(hash, keys, |at| now + 1 + at as u64);
     }
 
-    fn view(&mut self) -> Counted {
+    fn view(&mut self) -> CountedSample {
         let Shape { k, span, max_count, .. } = self.shape;
         self.flush();
         if self.recent.len() > 16 + self.settled.len() / 16 {
             self.settle(Rough::new(k), &[]);
         }
-        let mut view = Counted::new(k, max_count, k.min(self.settled.len() + self.recent.len()));
+        let mut view =
+            CountedSample::new(k, max_count, k.min(self.settled.len() + self.recent.len()));
         for Arrival { hash, time } in merged(&self.settled, &self.recent) {
             if self.now - time >= span {
                 continue;
@@ -300,20 +289,5 @@ impl State for History {
             return Err(Error::corrupt("it holds arrivals that its window would have dropped"));
         }
         Ok(Self { now, settled: stored.collect(), ..history })
-    }
-}
-
-impl Windowed for History {
-    #[inline]
-    fn each(
-        &mut self,
-        hash: &HashFunction,
-        mut change: impl FnMut(&mut History, &HashFunction) -> Result<()>,
-    ) -> Result<()> {
-        change(self, hash)
-    }
-
-    fn now(&self) -> Option<u64> {
-        self.shape.timed.then_some(self.now)
     }
 }

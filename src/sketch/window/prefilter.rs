@@ -4,14 +4,14 @@
 //! only if it is among the k least so far. So the fused filter applies, and of n keys about
 //! k · (1 + ln(n / k)) remain.
 
-use super::Shape;
 use super::arrivals::Arrival;
 use super::ceiling::{Ceiling, Rough};
+use super::shape::Shape;
 use super::spent::{Rest, Spent};
 use crate::field::P;
 use crate::hash::{HashFunction, Sieve};
-use crate::sketch::spread::sorted_by_hash;
-use crate::sketch::word_map::WordMap;
+use crate::sketch::shared::sort::sorted_by_hash;
+use crate::sketch::shared::word_map::WordMap;
 
 pub(super) struct Prefilter {
     shape: Shape,
@@ -93,7 +93,7 @@ impl Prefilter {
         }
         if self.spent.is_some() || self.refused.len() > 64.max(keys.len() / 4) {
             for &key in &self.refused {
-                self.spent.get_or_insert_with(|| Spent::new(key)).add(key);
+                self.spent.get_or_insert_with(Spent::new).add(key);
             }
         }
         self.refused.clear();
@@ -121,6 +121,6 @@ impl Prefilter {
     /// What remains, as a run.
     pub(super) fn finish(self) -> Vec<Arrival> {
         drop(self.counts);
-        sorted_by_hash(self.kept, self.chunk.limit, self.shape.k, |arrival| arrival.hash)
+        sorted_by_hash(&self.kept, self.chunk.limit, self.shape.k, |arrival| arrival.hash)
     }
 }

@@ -1,9 +1,9 @@
 //! Skipping the keys whose earlier arrivals cannot matter, without hashing them.
 
-use crate::sketch::frequent::{SLOTS, slot};
+use crate::sketch::shared::key_cache::KeyCache;
 
-/// A direct-mapped cache of keys that have all the arrivals a window keeps. A miss is harmless.
-pub(super) struct Spent(Box<[u64; SLOTS]>);
+/// A cache of keys that have all the arrivals a window keeps. A miss is harmless.
+pub(super) struct Spent(KeyCache);
 
 /// Room for the keys that remain, and for their places.
 #[derive(Default)]
@@ -13,14 +13,13 @@ pub(super) struct Rest {
 }
 
 impl Spent {
-    /// `known` is any spent key.
-    pub(super) fn new(known: u64) -> Self {
-        Self(Box::new([known; SLOTS]))
+    pub(super) fn new() -> Self {
+        Self(KeyCache::new())
     }
 
     #[inline]
     pub(super) fn add(&mut self, key: u64) {
-        self.0[slot(key)] = key;
+        self.0.place_of(key).0 = key;
     }
 
     /// The keys that are not known to be spent, in their order, with their indices in `keys`.
@@ -31,7 +30,7 @@ impl Spent {
         let mut count = 0;
         for (at, &key) in (0..).zip(keys) {
             (others[count], places[count]) = (key, at);
-            count += usize::from(self.0[slot(key)] != key);
+            count += usize::from(!self.0.contains(key));
         }
         (&others[..count], &places[..count])
     }

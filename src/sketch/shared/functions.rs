@@ -9,13 +9,13 @@ const MAX_COEFFICIENTS: usize = 1 << 24;
 
 /// They are drawn at the first insert, so that loading and comparing never pay for them.
 #[derive(Clone)]
-pub(super) struct Functions {
+pub(crate) struct Functions {
     count: usize,
     drawn: Option<Arc<[HashFunction]>>,
 }
 
 impl Functions {
-    pub(super) fn new(count: usize, first: &HashFunction) -> Result<Self> {
+    pub(crate) fn new(count: usize, first: &HashFunction) -> Result<Self> {
         let each = first.family().coefficients(first.independence());
         if count.saturating_mul(each) > MAX_COEFFICIENTS {
             return Err(Error::invalid(format!(
@@ -26,7 +26,7 @@ impl Functions {
         Ok(Self { count, drawn: None })
     }
 
-    pub(super) fn from(&mut self, first: &HashFunction) -> &[HashFunction] {
+    pub(crate) fn from(&mut self, first: &HashFunction) -> &[HashFunction] {
         &self.drawn.get_or_insert_with(|| first.successors(self.count))[..self.count]
     }
 }

@@ -1,26 +1,31 @@
 //! What the values in a signature's slots mean.
 
-use crate::error::{Result, within};
+use crate::error::{Result, same, within};
 use crate::field;
-pub(super) use crate::kernel::darts::{EMPTY, MAX_SLOTS};
+pub(crate) use crate::kernel::darts::{EMPTY, MAX_SLOTS};
 use crate::kernel::darts::{floor, rounds, slot_of};
 
 /// 2^64 divided by the golden ratio.
-pub(super) const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
+pub(crate) const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
 
-pub(super) fn check_k(k: usize) -> Result<usize> {
+pub(crate) fn check_k(k: usize) -> Result<usize> {
     within("the number of slots", k, 2..=MAX_SLOTS)
+}
+
+/// Unlike bottom-k sketches, signatures of different sizes have nothing in common.
+pub(crate) fn same_k(ours: usize, theirs: usize) -> Result<()> {
+    same("their number of slots", ours, theirs)
 }
 
 /// A slot in 32 bits. Only the empty slot gives 0.
 #[inline]
-pub(super) fn fingerprint(slot: u64) -> u32 {
+pub(crate) fn fingerprint(slot: u64) -> u32 {
     if slot == EMPTY { 0 } else { ((slot.wrapping_mul(GOLDEN) >> 32) as u32).max(1) }
 }
 
 /// The number of places where two signatures agree.
 #[inline]
-pub(super) fn matches<T: Eq>(a: &[T], b: &[T]) -> usize {
+pub(crate) fn matches<T: Eq>(a: &[T], b: &[T]) -> usize {
     a.iter().zip(b).map(|(a, b)| u32::from(a == b)).sum::<u32>() as usize
 }
 
@@ -30,7 +35,7 @@ fn later_dart(slot: u64) -> Option<(usize, u32)> {
 }
 
 /// The first slot whose value no dart could have put there. Slots are all empty or all full.
-pub(super) fn first_invalid(slots: &[u64]) -> Option<usize> {
+pub(crate) fn first_invalid(slots: &[u64]) -> Option<usize> {
     let (k, last) = (slots.len(), rounds(slots.len()));
     let valid = |index: usize| match later_dart(slots[index]) {
         _ if slots[0] == EMPTY => slots[index] == EMPTY,
@@ -46,7 +51,7 @@ pub(super) fn first_invalid(slots: &[u64]) -> Option<usize> {
 /// Roughly the size of the union of two sets, neither empty, over k: one over the mean number of
 /// rounds that its first few slots waited. It is good enough to set the width of an interval.
 #[inline]
-pub(super) fn rough_load(a: &[u64], b: &[u64]) -> f64 {
+pub(crate) fn rough_load(a: &[u64], b: &[u64]) -> f64 {
     let (k, last) = (a.len(), rounds(a.len()));
     // In units of 2^−32 rounds. A slot's own round throws as many darts at it as k others do.
     let wait = |slot: u64| match later_dart(slot) {
@@ -60,7 +65,7 @@ pub(super) fn rough_load(a: &[u64], b: &[u64]) -> f64 {
 
 /// The sum over full slots of −ln(the chance that one item's darts all lose to the slot's value).
 /// For a set of n items each term is exponential with rate n.
-pub(super) fn exposure(slots: &[u64]) -> f64 {
+pub(crate) fn exposure(slots: &[u64]) -> f64 {
     const WORDS: f64 = (1u64 << 32) as f64;
     let (k, last) = (slots.len() as f64, rounds(slots.len()));
     let missing = |chance: f64| -(-chance).ln_1p();

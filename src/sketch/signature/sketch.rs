@@ -3,14 +3,16 @@
 use std::sync::Arc;
 
 use super::fill::{Filler, Progress};
-use super::slots::{self, EMPTY, check_k};
-use crate::error::{Error, Result, same};
+use super::slots::{self, EMPTY, check_k, same_k};
+use crate::error::{Error, Result};
 use crate::estimate::{Estimate, distinct_from_slots, share_of_slots};
 use crate::format::{Reader, SketchKind, Writer};
 use crate::hash::HashFunction;
 use crate::kernel::Backend;
 use crate::kernel::darts::rounds;
-use crate::sketch::{Merge, State, Stream, checked_offsets, merge_verb, verbs};
+use crate::sketch::shared::offsets::checked_offsets;
+use crate::sketch::shared::stream::{Merge, State, Stream};
+use crate::sketch::shared::verbs::{merge_verb, verbs};
 
 /// k slots, each of which two sets share with a chance of their Jaccard similarity: what an
 /// [`LshIndex`](crate::LshIndex) searches.
@@ -175,11 +177,6 @@ where
         return Err(Error::invalid(message));
     }
     checked_offsets(offsets, keys.len())
-}
-
-/// Unlike bottom-k sketches, signatures of different sizes have nothing in common.
-pub(super) fn same_k(ours: usize, theirs: usize) -> Result<()> {
-    same("their number of slots", ours, theirs)
 }
 
 #[derive(Clone)]

@@ -1,11 +1,12 @@
 //! The bottom-k sketch with counts.
 
-use super::counted::{count_queries, set_queries};
-use super::smallest::checked_k;
-use super::tally::Tally;
-use super::{Stream, merge_verb, verbs};
+use super::counter::Counter;
 use crate::error::Result;
 use crate::hash::HashFunction;
+use crate::sketch::shared::least_hashes::checked_k;
+use crate::sketch::shared::queries::set_queries;
+use crate::sketch::shared::stream::Stream;
+use crate::sketch::shared::verbs::{merge_verb, verbs};
 
 /// A uniform sample of k distinct items, each with the exact number of times it came.
 ///
@@ -28,7 +29,7 @@ use crate::hash::HashFunction;
 /// # Ok::<(), minwise::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Rarity(Stream<Tally>);
+pub struct Rarity(Stream<Counter>);
 
 impl Rarity {
     /// An empty sketch.
@@ -37,7 +38,7 @@ impl Rarity {
     ///
     /// If `k` is 0 or above [`BottomK::MAX_K`](crate::BottomK::MAX_K).
     pub fn new(k: usize, hash: &impl AsRef<HashFunction>) -> Result<Self> {
-        Stream::new(hash.as_ref(), Tally::new(checked_k(k)?)).map(Self)
+        Stream::new(hash.as_ref(), Counter::new(checked_k(k)?)).map(Self)
     }
 
     /// The most items that it holds.
@@ -56,6 +57,35 @@ impl Rarity {
         &self.0.view().counts
     }
 }
+
+/// Gives the queries about counts to a sketch whose view leads to a counted sample.
+macro_rules! count_queries {
+    ($sketch:ident) => {
+        impl $sketch {
+            /// The share of the distinct items that came exactly `count` times; 0 if there are
+            /// no items.
+            ///
+            /// # Errors
+            ///
+            /// If `count` is 0, or above the highest that a window keeps track of.
+            pub fn rarity(&self, count: u64) -> $crate::Result<$crate::Estimate> {
+                self.0.view().rarity(count)
+            }
+
+            /// Each count that occurs in the sample, ascending, with its [`rarity`](Self::rarity).
+            /// A window leaves out those above the highest that it keeps track of.
+            pub fn histogram(&self) -> Vec<(u64, $crate::Estimate)> {
+                self.0.view().histogram()
+            }
+
+            /// The plain sketch of the same set, to compare or merge with others of that kind.
+            pub fn to_bottom_k(&self) -> $crate::BottomK {
+                $crate::BottomK::of(self.0.hash.clone(), self.items(), self.0.view().sample())
+            }
+        }
+    };
+}
+pub(in crate::sketch) use count_queries;
 
 verbs!(Rarity);
 set_queries!(Rarity);

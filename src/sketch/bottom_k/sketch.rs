@@ -1,10 +1,13 @@
 //! The bottom-k sketch.
 
-use super::counted::set_queries;
-use super::smallest::{Smallest, checked_k};
-use super::{Stream, merge_verb, verbs};
 use crate::error::Result;
+use crate::estimate::Sample;
 use crate::hash::HashFunction;
+use crate::key::Items;
+use crate::sketch::shared::least_hashes::{LeastHashes, MAX_K, checked_k};
+use crate::sketch::shared::queries::set_queries;
+use crate::sketch::shared::stream::Stream;
+use crate::sketch::shared::verbs::{merge_verb, verbs};
 
 /// The k smallest distinct hashes of a set: distinct counts, similarity and containment, with a
 /// relative error near 1/√k.
@@ -30,11 +33,11 @@ use crate::hash::HashFunction;
 /// # Ok::<(), minwise::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct BottomK(pub(super) Stream<Smallest>);
+pub struct BottomK(pub(super) Stream<LeastHashes>);
 
 impl BottomK {
     /// The largest k.
-    pub const MAX_K: usize = 1 << 26;
+    pub const MAX_K: usize = MAX_K;
 
     /// An empty sketch. Memory grows with the hashes held, not with `k`.
     ///
@@ -42,7 +45,11 @@ impl BottomK {
     ///
     /// If `k` is 0 or above [`MAX_K`](Self::MAX_K).
     pub fn new(k: usize, hash: &impl AsRef<HashFunction>) -> Result<Self> {
-        Stream::new(hash.as_ref(), Smallest::new(checked_k(k)?, Vec::new())).map(Self)
+        Stream::new(hash.as_ref(), LeastHashes::new(checked_k(k)?, Vec::new())).map(Self)
+    }
+
+    pub(crate) fn of(hash: HashFunction, items: Items, sample: Sample<'_>) -> Self {
+        Self(Stream::of(hash, items, LeastHashes::new(sample.k, sample.hashes.into())))
     }
 
     /// The most hashes that it holds.

@@ -1,11 +1,13 @@
 //! The median of independent sketches.
 
+use super::accuracy::Accuracy;
 use super::groups::Groups;
-use super::window::{Shape, Windowed, window_verbs};
-use super::{Accuracy, Stream, verbs};
 use crate::error::{Result, same};
 use crate::estimate::{Comparison, Estimate};
 use crate::hash::HashFunction;
+use crate::sketch::shared::stream::Stream;
+use crate::sketch::shared::verbs::{mergeable, verbs};
+use crate::sketch::window::{Shape, Windowed, window_verbs};
 
 /// Similarity and rarity within ε, except with chance τ, over a whole stream or a window.
 ///
@@ -148,4 +150,5 @@ impl Median {
 }
 
 verbs!(Median);
+mergeable!(Median);
 window_verbs!(Median);

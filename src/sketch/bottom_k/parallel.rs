@@ -2,10 +2,12 @@
 
 use rayon::prelude::*;
 
+use super::batch::Sketcher;
+use super::sketch::BottomK;
 use crate::error::Result;
 use crate::estimate::Comparison;
 use crate::hash::HashFunction;
-use crate::sketch::{BottomK, Sketcher, checked_offsets};
+use crate::sketch::shared::offsets::checked_offsets;
 
 /// Fewer keys than this are not worth waking a thread.
 const LEAST_SHARE: usize = 1 << 16;

@@ -6,9 +6,9 @@
 
 use std::sync::Arc;
 
-use super::repeats::{self, Repeats};
+use super::key_cache::{BATCH, KeyCache};
 use super::sort::{least_of_union, sorted_distinct};
-use super::{BottomK, Merge, State};
+use super::stream::{Merge, State};
 use crate::error::{Error, Result, within};
 use crate::estimate::Sample;
 use crate::field::P;
@@ -17,20 +17,20 @@ use crate::hash::{HashFunction, Sieve};
 
 /// A finished sketch.
 #[derive(Clone)]
-pub(super) struct Held {
+pub(crate) struct Held {
     pub k: usize,
     /// At most `k`, strictly ascending.
     pub hashes: Arc<Vec<u64>>,
 }
 
 impl Held {
-    pub(super) fn sample(&self) -> Sample<'_> {
+    pub(crate) fn sample(&self) -> Sample<'_> {
         Sample { hashes: &self.hashes, k: self.k }
     }
 }
 
 #[derive(Clone)]
-pub(super) struct Smallest {
+pub(crate) struct LeastHashes {
     held: Held,
     /// Hashes from here up cannot matter.
     limit: u64,
@@ -45,13 +45,15 @@ pub(super) struct Smallest {
 /// The share of duplicates is weighed after this many keys.
 const STRETCH: usize = 1 << 14;
 
-pub(super) fn checked_k(k: usize) -> Result<usize> {
-    within("k", k, 1..=BottomK::MAX_K)
+pub(crate) const MAX_K: usize = 1 << 26;
+
+pub(crate) fn checked_k(k: usize) -> Result<usize> {
+    within("k", k, 1..=MAX_K)
 }
 
-impl Smallest {
+impl LeastHashes {
     /// `hashes` are strictly ascending, and at most `k`.
-    pub(super) fn new(k: usize, hashes: Vec<u64>) -> Self {
+    pub(crate) fn new(k: usize, hashes: Vec<u64>) -> Self {
         let limit = hashes.get(k - 1).copied().unwrap_or(P);
         let held = Held { k, hashes: Arc::new(hashes) };
         Self { held, limit, survivors: Vec::new(), duplicates: 0, keys: 0, repeats: None }
@@ -107,10 +109,10 @@ impl Smallest {
 
     /// Absorbs a stretch of keys, and starts or stops looking for repeats.
     fn absorb_stretch(&mut self, hash: &HashFunction, keys: &[u64]) {
-        let mut batches = keys.chunks(repeats::BATCH);
+        let mut batches = keys.chunks(BATCH);
         let mut done = 0;
         if let Some(mut repeats) = self.repeats.take() {
-            let mut fresh = [0; repeats::BATCH];
+            let mut fresh = [0; BATCH];
             while repeats.pays()
                 && let Some(batch) = batches.next()
             {
@@ -123,14 +125,14 @@ impl Smallest {
         self.keys += keys.len();
         if self.keys >= STRETCH {
             if self.repeats.is_none() && self.duplicates > self.keys / 4 {
-                self.repeats = keys.last().copied().map(Repeats::new);
+                self.repeats = Some(Repeats { given: KeyCache::new(), patience: PATIENCE });
             }
             (self.duplicates, self.keys) = (0, 0);
         }
     }
 }
 
-impl Sieve for Smallest {
+impl Sieve for LeastHashes {
     fn limit(&self) -> u64 {
         self.limit
     }
@@ -145,7 +147,7 @@ impl Sieve for Smallest {
     }
 }
 
-impl State for Smallest {
+impl State for LeastHashes {
     const KIND: SketchKind = SketchKind::BottomK;
     type View = Held;
 
@@ -185,10 +187,38 @@ impl State for Smallest {
     }
 }
 
-impl Merge for Smallest {
+impl Merge for LeastHashes {
     fn merge(&mut self, other: &Held) -> Result<()> {
         self.held.k = self.held.k.min(other.k);
         self.hold(least_of_union(&self.held.hashes, &other.hashes, self.held.k).0);
         Ok(())
+    }
+}
+
+/// Drops the keys that came a moment ago.
+#[derive(Clone)]
+struct Repeats {
+    given: KeyCache,
+    /// Falls with each batch that mostly misses, and is restored by one that mostly hits.
+    patience: u8,
+}
+
+const PATIENCE: u8 = 8;
+
+impl Repeats {
+    /// The keys that are not known to be repeats. The caller gives them all to the sketch.
+    fn fresh<'a>(&mut self, keys: &[u64], out: &'a mut [u64; BATCH]) -> &'a [u64] {
+        let mut count = 0;
+        for &key in keys {
+            out[count % BATCH] = key;
+            count += usize::from(std::mem::replace(&mut self.given.place_of(key).0, key) != key);
+        }
+        self.patience = if 2 * count > keys.len() { self.patience - 1 } else { PATIENCE };
+        &out[..count]
+    }
+
+    /// Whether it still saves more than it costs.
+    fn pays(&self) -> bool {
+        self.patience > 0
     }
 }

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
-pub(super) type WordMap<V> = HashMap<u64, V, BuildHasherDefault<Folded>>;
+pub(crate) type WordMap<V> = HashMap<u64, V, BuildHasherDefault<Folded>>;
 
 /// One wide multiplication, folded. Even hashes need it: the least ones have no high bits.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Folded(u64);
+pub(crate) struct Folded(u64);
 
 impl Hasher for Folded {
     #[inline]

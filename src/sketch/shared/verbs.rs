@@ -59,7 +59,52 @@ macro_rules! verbs {
             ///
             /// If the bytes are truncated, damaged, of another kind or of a later release.
             pub fn from_bytes(bytes: &[u8]) -> $crate::Result<Self> {
-                $crate::sketch::Stream::from_bytes(bytes).map(Self)
+                $crate::sketch::shared::stream::Stream::from_bytes(bytes).map(Self)
+            }
+        }
+
+        impl $crate::sketch::traits::Sealed for $sketch {}
+
+        impl $crate::Sketch for $sketch {
+            fn kind(&self) -> $crate::SketchKind {
+                $crate::SketchKind::$sketch
+            }
+
+            fn items(&self) -> $crate::Items {
+                self.items()
+            }
+
+            fn with_items(self, items: $crate::Items) -> $crate::Result<Self> {
+                self.with_items(items)
+            }
+
+            fn hash_function(&self) -> &$crate::HashFunction {
+                self.hash_function()
+            }
+
+            fn is_empty(&self) -> bool {
+                self.is_empty()
+            }
+
+            #[inline]
+            fn insert(&mut self, item: impl $crate::Key) {
+                self.insert(item);
+            }
+
+            fn insert_slice(&mut self, keys: &[u64]) {
+                self.insert_slice(keys);
+            }
+
+            fn clear(&mut self) {
+                self.clear();
+            }
+
+            fn to_bytes(&self) -> Vec<u8> {
+                self.to_bytes()
+            }
+
+            fn from_bytes(bytes: &[u8]) -> $crate::Result<Self> {
+                Self::from_bytes(bytes)
             }
         }
 
@@ -95,7 +140,7 @@ macro_rules! verbs {
 }
 pub(crate) use verbs;
 
-/// Gives `merge` to a sketch whose state is [`Merge`](super::Merge), with the given first
+/// Gives `merge` to a sketch whose state is [`Merge`](super::stream::Merge), with the given first
 /// paragraph of documentation.
 macro_rules! merge_verb {
     ($(#[$doc:meta])+ $sketch:ident) => {
@@ -110,6 +155,28 @@ macro_rules! merge_verb {
                 self.0.merge(&other.0)
             }
         }
+
+        $crate::sketch::shared::verbs::mergeable!($sketch);
     };
 }
 pub(crate) use merge_verb;
+
+/// Implements [`Mergeable`](crate::Mergeable) by a sketch's own methods of the same names.
+macro_rules! mergeable {
+    ($sketch:ident) => {
+        impl $crate::Mergeable for $sketch {
+            fn merge(&mut self, other: &Self) -> $crate::Result<()> {
+                self.merge(other)
+            }
+
+            fn distinct(&self) -> $crate::Estimate {
+                self.distinct()
+            }
+
+            fn jaccard(&self, other: &Self) -> $crate::Result<$crate::Estimate> {
+                self.jaccard(other)
+            }
+        }
+    };
+}
+pub(crate) use mergeable;

@@ -1,36 +1,19 @@
 //! Bottom-k sketches of many sets at once, and all their pairs.
 
-use super::smallest::Smallest;
-use super::sort::sorted_distinct;
-use super::{BottomK, Stream};
-use crate::error::{Error, Result};
+use super::sketch::BottomK;
+use crate::error::Result;
 use crate::estimate::Comparison;
 use crate::hash::HashFunction;
-
-/// Offsets in Arrow's list layout as indices, once they are known to rise within `keys` keys.
-pub(crate) fn checked_offsets<O>(offsets: &[O], keys: usize) -> Result<Vec<usize>>
-where
-    O: Copy + TryInto<usize>,
-{
-    let mut least = 0;
-    let checked = offsets.iter().enumerate().map(|(at, &offset)| match offset.try_into() {
-        Ok(offset) if (least..=keys).contains(&offset) => {
-            least = offset;
-            Ok(offset)
-        }
-        _ => Err(Error::invalid(format!(
-            "offset {at} must be from {least}, where the last set ended, to {keys}, the number \
-             of keys"
-        ))),
-    });
-    checked.collect()
-}
+use crate::sketch::shared::least_hashes::LeastHashes;
+use crate::sketch::shared::offsets::checked_offsets;
+use crate::sketch::shared::sort::sorted_distinct;
+use crate::sketch::shared::stream::Stream;
 
 /// Short sets are hashed together, in runs of up to this many keys.
 const RUN: usize = 2048;
 
 /// Sketches one set after another from the same keys.
-pub(crate) struct Sketcher<'a> {
+pub(super) struct Sketcher<'a> {
     empty: &'a BottomK,
     /// Those of the keys from `first` on.
     hashes: Vec<u64>,
@@ -41,12 +24,12 @@ pub(crate) struct Sketcher<'a> {
 
 impl<'a> Sketcher<'a> {
     /// Its sketches have the settings of `empty`.
-    pub(crate) fn new(empty: &'a BottomK) -> Self {
+    pub(super) fn new(empty: &'a BottomK) -> Self {
         Self { empty, hashes: Vec::new(), first: 0, copies: Vec::new() }
     }
 
     /// The sketch of `keys[start..end]`. Later keys may be hashed too, for the sets that follow.
-    pub(crate) fn sketch(&mut self, keys: &[u64], start: usize, end: usize) -> BottomK {
+    pub(super) fn sketch(&mut self, keys: &[u64], start: usize, end: usize) -> BottomK {
         let (k, hash) = (self.empty.k(), self.empty.hash_function());
         let run = RUN.max(hash.batch_len());
         // In a longer set the filter saves more than a shared batch does.
@@ -73,7 +56,7 @@ impl<'a> Sketcher<'a> {
             self.copies.resize(64, hash.clone());
             hash.clone()
         });
-        BottomK(Stream::of(copy, self.empty.items(), Smallest::new(k, least)))
+        BottomK(Stream::of(copy, self.empty.items(), LeastHashes::new(k, least)))
     }
 }
 
@@ -120,12 +103,12 @@ impl BottomK {
         Ok((0..sketches.len()).flat_map(move |a| Self::pairs_from(sketches, a)))
     }
 
-    pub(crate) fn check_alike(sketches: &[Self]) -> Result<()> {
+    pub(super) fn check_alike(sketches: &[Self]) -> Result<()> {
         sketches.windows(2).try_for_each(|pair| pair[0].0.check_same(&pair[1].0))
     }
 
     /// The pairs of sketch `a` with each later one. They are all alike.
-    pub(crate) fn pairs_from(
+    pub(super) fn pairs_from(
         sketches: &[Self],
         a: usize,
     ) -> impl Iterator<Item = (usize, usize, Comparison)> + '_ {

@@ -6,25 +6,26 @@
 
 use std::sync::Arc;
 
-use super::counted::Counted;
-use super::frequent::{self, Frequent};
-use super::keyed::{Keyed, Seen};
-use super::smallest::checked_k;
-use super::spread::sorted_by_hash;
-use super::word_map::WordMap;
-use super::{Merge, State};
+use super::keyed_sample::{KeyedSample, Seen};
+use super::known_keys::KnownKeys;
 use crate::error::{Error, Result, within};
 use crate::field::P;
 use crate::format::{Reader, SketchKind, Writer};
 use crate::hash::{HashFunction, Sieve};
+use crate::sketch::shared::counted_sample::CountedSample;
+use crate::sketch::shared::key_cache::BATCH;
+use crate::sketch::shared::least_hashes::checked_k;
+use crate::sketch::shared::sort::sorted_by_hash;
+use crate::sketch::shared::stream::{Merge, State};
+use crate::sketch::shared::word_map::WordMap;
 
 #[derive(Clone)]
-pub(super) struct Tally {
-    held: Arc<Keyed>,
+pub(in crate::sketch) struct Counter {
+    held: Arc<KeyedSample>,
     fresh: WordMap<Seen>,
     /// Hashes from here up cannot matter. The k-th still passes, to be counted.
     limit: u64,
-    frequent: Option<Frequent>,
+    known: Option<KnownKeys>,
     /// How many keys were hashed, and how many passed, since the last fold or review.
     hashed: usize,
     passed: usize,
@@ -33,28 +34,28 @@ pub(super) struct Tally {
 /// After this many hashed keys, the share of repeats among them is reviewed.
 const REVIEW: usize = 1 << 14;
 
-impl Tally {
-    pub(super) fn new(k: usize) -> Self {
-        Self::of(Keyed::new(k, 0))
+impl Counter {
+    pub(in crate::sketch) fn new(k: usize) -> Self {
+        Self::of(KeyedSample::new(k, 0))
     }
 
-    pub(super) fn k(&self) -> usize {
+    pub(in crate::sketch) fn k(&self) -> usize {
         self.held.k
     }
 
-    fn of(held: Keyed) -> Self {
+    fn of(held: KeyedSample) -> Self {
         let limit = held.hashes.get(held.k - 1).map_or(P, |last| last + 1);
         Self {
             held: Arc::new(held),
             fresh: WordMap::default(),
             limit,
-            frequent: None,
+            known: None,
             hashed: 0,
             passed: 0,
         }
     }
 
-    fn hold(&mut self, held: Keyed) {
+    fn hold(&mut self, held: KeyedSample) {
         self.limit = held.hashes.get(held.k - 1).map_or(self.limit, |last| last + 1);
         self.held = Arc::new(held);
     }
@@ -66,8 +67,8 @@ impl Tally {
 
     fn fold(&mut self) {
         if !self.fresh.is_empty() {
-            let fresh = self.fresh.drain().collect();
-            let fresh = sorted_by_hash(fresh, self.limit, 1 << 22, |entry| entry.0);
+            let fresh = Vec::from_iter(self.fresh.drain());
+            let fresh = sorted_by_hash(&fresh, self.limit, 1 << 22, |entry| entry.0);
             self.hold(self.held.union(self.k(), &fresh));
             (self.hashed, self.passed) = (0, 0);
         }
@@ -75,31 +76,26 @@ impl Tally {
 
     /// Takes back the counts that were kept by key. Any above the limit drop out at the next fold.
     fn stop_counting_keys(&mut self) {
-        for (hash, key, count) in self.frequent.take().iter().flat_map(Frequent::counts) {
+        for (hash, key, count) in self.known.take().iter().flat_map(KnownKeys::counts) {
             self.note(hash, Seen { key, count });
         }
     }
 
-    fn absorb_batch(
-        &mut self,
-        hash: &HashFunction,
-        keys: &[u64],
-        rest: &mut Option<[u64; frequent::BATCH]>,
-    ) {
+    fn absorb_batch(&mut self, hash: &HashFunction, keys: &[u64], rest: &mut Option<[u64; BATCH]>) {
         let missed = self
-            .frequent
+            .known
             .as_mut()
-            .map_or(keys, |table| table.count(keys, rest.get_or_insert([0; frequent::BATCH])));
+            .map_or(keys, |table| table.count(keys, rest.get_or_insert([0; BATCH])));
         if missed.len() > keys.len() / 4 * 3 + 8 {
             self.stop_counting_keys();
         }
-        hash.sift(missed, &mut Counter { tally: self, keys: missed });
+        hash.sift(missed, &mut Counting { counter: self, keys: missed });
         self.hashed += missed.len();
         if self.hashed >= REVIEW {
             let repeats = self.passed.saturating_sub(self.fresh.len());
-            if self.frequent.is_none() && repeats > self.hashed / 2 {
+            if self.known.is_none() && repeats > self.hashed / 2 {
                 let known = self.fresh.iter().map(|(&hash, seen)| (hash, seen.key));
-                self.frequent = Some(Frequent::new(known));
+                self.known = Some(KnownKeys::new(known));
             }
             (self.hashed, self.passed) = (0, 0);
         }
@@ -117,7 +113,10 @@ impl Tally {
         let mut first =
             First { limit: self.limit, keys, seen: Vec::with_capacity(passing + passing / 8) };
         hash.sift(&keys[..tried], &mut first);
-        self.hold(Keyed::of_sorted(k, &sorted_by_hash(first.seen, self.limit, 1 << 22, |it| it.0)));
+        self.hold(KeyedSample::of_sorted(
+            k,
+            &sorted_by_hash(&first.seen, self.limit, 1 << 22, |it| it.0),
+        ));
         if self.held.sample().is_whole() {
             self.clear();
             return 0;
@@ -146,50 +145,50 @@ impl Sieve for First<'_> {
     }
 }
 
-struct Counter<'a> {
-    tally: &'a mut Tally,
+struct Counting<'a> {
+    counter: &'a mut Counter,
     keys: &'a [u64],
 }
 
-impl Sieve for Counter<'_> {
+impl Sieve for Counting<'_> {
     const INDICES: bool = true;
 
     fn limit(&self) -> u64 {
-        self.tally.limit
+        self.counter.limit
     }
 
     fn admit(&mut self, hashes: &[u64], indices: &[usize]) {
         for (&hash, &at) in hashes.iter().zip(indices) {
-            self.tally.note(hash, Seen { key: self.keys[at], count: 1 });
+            self.counter.note(hash, Seen { key: self.keys[at], count: 1 });
         }
-        self.tally.passed += hashes.len();
-        if self.tally.fresh.len() > self.tally.k() {
-            self.tally.fold();
+        self.counter.passed += hashes.len();
+        if self.counter.fresh.len() > self.counter.k() {
+            self.counter.fold();
         }
     }
 }
 
-impl State for Tally {
+impl State for Counter {
     const KIND: SketchKind = SketchKind::Rarity;
-    type View = Arc<Keyed>;
+    type View = Arc<KeyedSample>;
 
     fn absorb(&mut self, hash: &HashFunction, mut keys: &[u64]) {
         if hash.needs_long_batches() {
-            return hash.sift(keys, &mut Counter { tally: self, keys });
+            return hash.sift(keys, &mut Counting { counter: self, keys });
         }
         if self.held.keys.is_empty() && self.fresh.is_empty() {
             keys = &keys[self.start_low(hash, keys)..];
         }
         let mut rest = None;
         while !keys.is_empty() {
-            let most = if self.frequent.is_some() { frequent::BATCH } else { REVIEW };
+            let most = if self.known.is_some() { BATCH } else { REVIEW };
             let (batch, later) = keys.split_at(most.min(keys.len()));
             self.absorb_batch(hash, batch, &mut rest);
             keys = later;
         }
     }
 
-    fn view(&mut self) -> Arc<Keyed> {
+    fn view(&mut self) -> Arc<KeyedSample> {
         self.stop_counting_keys();
         self.fold();
         self.held.clone()
@@ -214,12 +213,15 @@ impl State for Tally {
         if counts.contains(&0) {
             return Err(Error::corrupt("it holds an item with a count of 0"));
         }
-        Ok(Self::of(Keyed { counted: Counted { k, hashes, counts, max_count: u64::MAX }, keys }))
+        Ok(Self::of(KeyedSample {
+            counted: CountedSample { k, hashes, counts, max_count: u64::MAX },
+            keys,
+        }))
     }
 }
 
-impl Merge for Tally {
-    fn merge(&mut self, other: &Arc<Keyed>) -> Result<()> {
+impl Merge for Counter {
+    fn merge(&mut self, other: &Arc<KeyedSample>) -> Result<()> {
         let theirs = other.hashes.iter().enumerate().map(|(at, &hash)| (hash, other.seen(at)));
         self.hold(self.held.union(self.k().min(other.k), &Vec::from_iter(theirs)));
         Ok(())

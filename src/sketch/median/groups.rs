@@ -1,20 +1,21 @@
-//! The state of a median sketch: one tally or one window for each function.
+//! The state of a median sketch: one counter or one window for each function.
 
-use super::counted::Counted;
-use super::functions::Functions;
-use super::tally::Tally;
-use super::window::{History, Shape, Windowed};
-use super::{Accuracy, Merge, State};
+use super::accuracy::Accuracy;
 use crate::error::{Error, Result};
 use crate::format::{Reader, SketchKind, Writer};
 use crate::hash::HashFunction;
+use crate::sketch::rarity::Counter;
+use crate::sketch::shared::counted_sample::CountedSample;
+use crate::sketch::shared::functions::Functions;
+use crate::sketch::shared::stream::{Merge, State};
+use crate::sketch::window::{History, Shape, Windowed};
 
 /// One of `whole` and `windows` is empty.
 #[derive(Clone)]
 pub(super) struct Groups {
     pub accuracy: Accuracy,
     functions: Functions,
-    whole: Vec<Tally>,
+    whole: Vec<Counter>,
     windows: Vec<History>,
 }
 
@@ -29,7 +30,7 @@ impl Groups {
     ) -> Result<Self> {
         let groups = accuracy.groups();
         let (whole, windows) = match window {
-            None => (vec![Tally::new(accuracy.group_k()); groups], Vec::new()),
+            None => (vec![Counter::new(accuracy.group_k()); groups], Vec::new()),
             Some(shape) => (Vec::new(), vec![History::new(shape); groups]),
         };
         Ok(Self { accuracy, functions: Functions::new(groups, hash)?, whole, windows })
@@ -51,7 +52,7 @@ impl Groups {
 
 impl State for Groups {
     const KIND: SketchKind = SketchKind::Median;
-    type View = Vec<Counted>;
+    type View = Vec<CountedSample>;
 
     fn absorb(&mut self, hash: &HashFunction, keys: &[u64]) {
         let functions = self.functions.from(hash);
@@ -62,13 +63,13 @@ impl State for Groups {
         self.windows.iter_mut().zip(functions).for_each(|(group, f)| group.absorb(f, keys));
     }
 
-    fn view(&mut self) -> Vec<Counted> {
-        let whole = self.whole.iter_mut().map(|group| Counted::clone(&group.view()));
+    fn view(&mut self) -> Vec<CountedSample> {
+        let whole = self.whole.iter_mut().map(|group| CountedSample::clone(&group.view()));
         whole.chain(self.windows.iter_mut().map(History::view)).collect()
     }
 
     fn clear(&mut self) {
-        self.whole.iter_mut().for_each(Tally::clear);
+        self.whole.iter_mut().for_each(Counter::clear);
         self.windows.iter_mut().for_each(History::clear);
     }
 
@@ -88,7 +89,7 @@ impl State for Groups {
         let (mut whole, mut windows) = (Vec::new(), Vec::new());
         let unfit = || Error::corrupt("its groups do not fit its accuracy, or each other");
         match (from.u32()? as usize == groups, from.u32()?) {
-            (true, 0) => whole = decode_all::<Tally>(groups, from, hash)?,
+            (true, 0) => whole = decode_all::<Counter>(groups, from, hash)?,
             (true, 1) => windows = decode_all::<History>(groups, from, hash)?,
             _ => return Err(unfit()),
         }

@@ -3,26 +3,26 @@
 use std::hint::select_unpredictable;
 use std::ops::Deref;
 
-use super::counted::Counted;
+use crate::sketch::shared::counted_sample::CountedSample;
 
 /// A finished sketch. Of several keys with one hash, the least stands for all.
 #[derive(Clone)]
-pub(super) struct Keyed {
-    pub counted: Counted,
+pub(in crate::sketch) struct KeyedSample {
+    pub counted: CountedSample,
     pub keys: Vec<u64>,
 }
 
-impl Deref for Keyed {
-    type Target = Counted;
+impl Deref for KeyedSample {
+    type Target = CountedSample;
 
-    fn deref(&self) -> &Counted {
+    fn deref(&self) -> &CountedSample {
         &self.counted
     }
 }
 
-impl Keyed {
+impl KeyedSample {
     pub(super) fn new(k: usize, room: usize) -> Self {
-        Self { counted: Counted::new(k, u64::MAX, room), keys: Vec::with_capacity(room) }
+        Self { counted: CountedSample::new(k, u64::MAX, room), keys: Vec::with_capacity(room) }
     }
 
     /// From each arrival's hash and key, by ascending hash.

@@ -1,7 +1,8 @@
 //! From an error target to the size of a sketch.
 
-use super::{BottomK, MinHash};
 use crate::error::{Error, Result, fraction};
+use crate::sketch::bottom_k::BottomK;
+use crate::sketch::minhash::MinHash;
 
 /// An error ε, and the chance τ with which an answer may miss by more.
 ///
