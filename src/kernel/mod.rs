@@ -12,7 +12,5 @@ pub(crate) mod strings;
 
 pub use isa::Backend;
 pub(crate) use isa::Engine;
-#[cfg(x86_kernels)]
-pub(crate) use kmers::KmerKernel;
 pub(crate) use multipoint::Multipoint;
 pub(crate) use polynomial::{BUCKETS, Bucket, Kernel, Memo, ROOM, Survivors, bucket_of};

@@ -12,7 +12,7 @@ use crate::error::{Error, Result, within};
 /// use minwise::Items;
 ///
 /// assert_eq!("words:5".parse(), Ok(Items::Words(5)));
-/// assert!("kmers:33".parse::<Items>().is_err());
+/// assert!("kmers:65".parse::<Items>().is_err());
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -28,19 +28,31 @@ pub enum Items {
     Words(u8),
     /// `chars:N`: runs of N characters, lower-cased and in NFKC.
     Chars(u8),
-    /// `kmers:N`: canonical DNA k-mers of up to 32 bases.
+    /// `kmers:N`: canonical DNA k-mers of up to 64 bases. U is read as T.
     Kmers(u8),
     /// `raw-words:N`: runs of N words as they are written.
     RawWords(u8),
     /// `raw-chars:N`: runs of N characters as they are written.
     RawChars(u8),
+    /// `aa:N`: k-mers of up to 64 amino acids.
+    AminoAcids(u8),
+    /// `folded`: whole records, trimmed, lower-cased and in NFKC.
+    Folded,
 }
 
 /// In the order of the stored codes.
-const NAMES: [&str; 8] =
-    ["keys", "ints", "lines", "words", "chars", "kmers", "raw-words", "raw-chars"];
+const NAMES: [&str; 10] =
+    ["keys", "ints", "lines", "words", "chars", "kmers", "raw-words", "raw-chars", "aa", "folded"];
 
 impl Items {
+    /// The N of `kmers:N` or `aa:N`: the kinds that come from sequences, and have a Mash distance.
+    pub fn kmer_length(self) -> Option<u8> {
+        match self {
+            Self::Kmers(n) | Self::AminoAcids(n) => Some(n),
+            _ => None,
+        }
+    }
+
     /// The stored code, and the length, which is 0 where there is none.
     pub(crate) fn to_code(self) -> [u8; 2] {
         match self {
@@ -52,6 +64,8 @@ impl Items {
             Self::Kmers(n) => [5, n],
             Self::RawWords(n) => [6, n],
             Self::RawChars(n) => [7, n],
+            Self::AminoAcids(n) => [8, n],
+            Self::Folded => [9, 0],
         }
     }
 
@@ -66,6 +80,8 @@ impl Items {
             [5, n] => Self::Kmers(n),
             [6, n] => Self::RawWords(n),
             [7, n] => Self::RawChars(n),
+            [8, n] => Self::AminoAcids(n),
+            [9, 0] => Self::Folded,
             _ => return None,
         })
     }
@@ -73,8 +89,8 @@ impl Items {
     /// Refuses a length that makes no sense.
     pub(crate) fn checked(self) -> Result<Self> {
         match self.to_code() {
-            [..3, _] => 0,
-            [5, n] => within("the length of a k-mer", n, 1..=32)?,
+            [..3 | 9, _] => 0,
+            [5 | 8, n] => within("the length of a k-mer", n, 1..=64)?,
             [_, n] => within("the length of a shingle", n, 1..=255)?,
         };
         Ok(self)
@@ -84,7 +100,7 @@ impl Items {
 impl fmt::Display for Items {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.to_code() {
-            [code @ ..3, _] => f.write_str(NAMES[usize::from(code)]),
+            [code @ (..3 | 9), _] => f.write_str(NAMES[usize::from(code)]),
             [code, n] => write!(f, "{}:{n}", NAMES[usize::from(code)]),
         }
     }
@@ -96,14 +112,15 @@ impl FromStr for Items {
     fn from_str(text: &str) -> Result<Self> {
         let (name, length) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
         let code = match (NAMES.iter().position(|&known| known == name), length) {
-            (Some(code @ ..3), None) => Some([code as u8, 0]),
-            (Some(code @ 3..), Some(n)) => n.parse().ok().map(|n| [code as u8, n]),
+            (Some(code @ (..3 | 9)), None) => Some([code as u8, 0]),
+            (Some(code @ 3..9), Some(n)) => n.parse().ok().map(|n| [code as u8, n]),
             _ => None,
         };
         let unknown = || {
             Error::invalid(format!(
-                "unknown kind of item {text:?}: choose lines, ints, keys, words:N, chars:N, \
-                 raw-words:N or raw-chars:N with N up to 255, or kmers:N with N up to 32"
+                "unknown kind of item {text:?}: choose lines, folded, ints, keys, words:N, \
+                 chars:N, raw-words:N or raw-chars:N with N up to 255, or kmers:N or aa:N with N \
+                 up to 64"
             ))
         };
         code.and_then(Self::from_code).ok_or_else(unknown)?.checked()

@@ -1,91 +1,67 @@
-//! Canonical DNA k-mers, rolled along both strands.
+//! Canonical DNA k-mers: their packed bases up to 32, and a hash of those beyond.
 
-#[cfg(x86_kernels)]
-use crate::kernel::KmerKernel;
+use xxhash_rust::xxh3::xxh3_64;
 
-const SKIP: u8 = 4;
-const BREAK: u8 = 5;
-
-/// Two bits for a base, [`SKIP`] for white space, [`BREAK`] for the rest.
-const CODES: [u8; 256] = {
-    let mut codes = [BREAK; 256];
-    let mut byte = 0;
-    while byte < 128 {
-        codes[byte as usize] = match u8::to_ascii_uppercase(&byte) {
-            b'A' => 0,
-            b'C' => 1,
-            b'G' => 2,
-            b'T' => 3,
-            b' ' | b'\t'..=b'\r' => SKIP,
-            _ => BREAK,
-        };
-        byte += 1;
-    }
-    codes
-};
+use crate::kernel::Engine;
+use crate::kernel::kmers::{CODES, Roller, SKIP};
 
 #[derive(Clone)]
-pub(super) struct Kmers {
-    k: usize,
-    /// The last 32 bases, the newest lowest, and the reverse complement of the last `k`.
-    strands: [u64; 2],
-    /// How many more bases must pass before the one that completes a k-mer.
-    wait: usize,
-    #[cfg(x86_kernels)]
-    kernel: Option<KmerKernel>,
+pub(super) enum Kmers {
+    Short(Roller),
+    Long(Long),
 }
 
 impl Kmers {
-    /// `k` is from 1 to 32.
+    /// `k` is from 1 to 64.
     pub(super) fn new(k: u8) -> Self {
-        let k = usize::from(k);
-        Self {
-            k,
-            strands: [0; 2],
-            wait: k - 1,
-            #[cfg(x86_kernels)]
-            kernel: KmerKernel::new(k),
+        match usize::from(k) {
+            k @ ..=32 => Self::Short(Roller::new(Engine::selected(), k)),
+            k => Self::Long(Long { k, strands: [0; 2], wait: k - 1 }),
         }
     }
 
     pub(super) fn cut(&mut self, bases: &[u8], last: bool, keys: &mut Vec<u64>) {
-        let Self { k, mut strands, mut wait, .. } = *self;
-        let mask = u64::MAX >> (64 - 2 * k);
-        let complements = [3, 2, 1, 0].map(|code: u64| code << (2 * k - 2));
-        let roll = |[forward, reverse]: [u64; 2], code: u8| {
-            [forward << 2 | u64::from(code), reverse >> 2 | complements[usize::from(code)]]
-        };
+        match self {
+            Self::Short(roller) => roller.roll(bases, last, keys),
+            Self::Long(long) => long.roll(bases, last, keys),
+        }
+    }
+}
 
+/// K-mers of 33 to 64 bases.
+#[derive(Clone)]
+pub(super) struct Long {
+    k: usize,
+    /// The last 64 bases, the newest lowest, and the reverse complement of the last `k`.
+    strands: [u128; 2],
+    /// How many more bases must pass before the one that completes a k-mer.
+    wait: usize,
+}
+
+impl Long {
+    fn roll(&mut self, bases: &[u8], last: bool, keys: &mut Vec<u64>) {
+        let Self { k, strands: [mut forward, mut reverse], mut wait } = *self;
+        let mask = u128::MAX >> (128 - 2 * k);
+        let complements = [3, 2, 1, 0].map(|code: u128| code << (2 * k - 2));
         let mut filled = keys.len();
         keys.resize(filled + bases.len(), 0);
-        let mut at = 0;
-        while at < bases.len() {
-            if wait == 0 {
-                #[cfg(x86_kernels)]
-                if let Some(kernel) = self.kernel {
-                    let mut moved = strands;
-                    let (read, written) =
-                        kernel.roll(&mut moved, &bases[at..], &mut keys[filled..]);
-                    (strands, filled, at) = (moved, filled + written, at + read);
+        for &byte in bases {
+            match CODES[usize::from(byte)] {
+                code @ ..SKIP => {
+                    forward = forward << 2 | u128::from(code);
+                    reverse = reverse >> 2 | complements[usize::from(code)];
+                    if wait == 0 {
+                        keys[filled] = xxh3_64(&reverse.min(forward & mask).to_le_bytes());
+                        filled += 1;
+                    } else {
+                        wait -= 1;
+                    }
                 }
-                // A key for every byte, up to the first that is not a base.
-                let mut run = 0;
-                for (key, &byte) in keys[filled..].iter_mut().zip(&bases[at..]) {
-                    let code @ ..SKIP = CODES[usize::from(byte)] else { break };
-                    strands = roll(strands, code);
-                    *key = strands[1].min(strands[0] & mask);
-                    run += 1;
-                }
-                (filled, at) = (filled + run, at + run);
+                SKIP => {}
+                _ => wait = k - 1,
             }
-            match bases.get(at).map(|&byte| CODES[usize::from(byte)]) {
-                None | Some(SKIP) => {}
-                Some(code @ ..SKIP) => (strands, wait) = (roll(strands, code), wait - 1),
-                Some(_) => wait = k - 1,
-            }
-            at += 1;
         }
         keys.truncate(filled);
-        (self.strands, self.wait) = (strands, if last { k - 1 } else { wait });
+        (self.strands, self.wait) = ([forward, reverse], if last { k - 1 } else { wait });
     }
 }

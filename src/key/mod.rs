@@ -1,14 +1,19 @@
 //! Items to keys. This step has no seed, and its results are frozen.
 
 mod items;
+mod keyer;
 mod kmers;
 mod many;
 mod plain;
+mod proteins;
 mod shingler;
+mod strings;
 #[cfg(feature = "text")]
 mod text;
 
 pub use items::Items;
+pub use keyer::Keyer;
 pub(crate) use many::with_keys;
 pub use plain::Key;
 pub use shingler::Shingler;
+pub use strings::Strings;

@@ -23,10 +23,20 @@ mod sealed {
     pub trait Sealed {
         /// Whether it is a string whose type does not fix its length.
         const VARIES: bool = false;
+        /// Whether it is a reference to such a string.
+        const LENDS: bool = false;
 
-        /// The bytes of such a string.
-        fn length(&self) -> usize {
-            0
+        /// The bytes of a string, and `None` for an integer.
+        fn string(&self) -> Option<&[u8]> {
+            None
+        }
+
+        /// The bytes behind a reference that lends.
+        fn lend<'a>(self) -> &'a [u8]
+        where
+            Self: Sized + 'a,
+        {
+            &[]
         }
     }
 }
@@ -50,12 +60,17 @@ keys!([u8], Vec<u8>, str, String => |text| xxh3_64(AsRef::<[u8]>::as_ref(text)),
     const VARIES: bool = true;
 
     #[inline]
-    fn length(&self) -> usize {
-        self.len()
+    fn string(&self) -> Option<&[u8]> {
+        Some(self.as_ref())
     }
 });
 
-impl<const N: usize> sealed::Sealed for [u8; N] {}
+impl<const N: usize> sealed::Sealed for [u8; N] {
+    #[inline]
+    fn string(&self) -> Option<&[u8]> {
+        Some(self)
+    }
+}
 impl<const N: usize> Key for [u8; N] {
     #[inline]
     fn key(&self) -> u64 {
@@ -65,10 +80,19 @@ impl<const N: usize> Key for [u8; N] {
 
 impl<K: Key + ?Sized> sealed::Sealed for &K {
     const VARIES: bool = K::VARIES;
+    const LENDS: bool = K::VARIES;
 
     #[inline]
-    fn length(&self) -> usize {
-        (**self).length()
+    fn string(&self) -> Option<&[u8]> {
+        K::string(self)
+    }
+
+    #[inline]
+    fn lend<'a>(self) -> &'a [u8]
+    where
+        Self: 'a,
+    {
+        K::string(self).unwrap_or_default()
     }
 }
 impl<K: Key + ?Sized> Key for &K {

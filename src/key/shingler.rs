@@ -1,14 +1,16 @@
-//! The one way in for shingles and k-mers.
+//! The one way in for shingles, k-mers and folded records.
 
 use std::fmt;
 
-use super::Items;
+use super::items::Items;
+use super::keyer::Keyer;
 use super::kmers::Kmers;
+use super::proteins::Proteins;
 #[cfg(feature = "text")]
-use super::text::Text;
+use super::text::{Splitter, Text, Whole};
 use crate::error::{Error, Result};
 
-/// Cuts documents into word or character shingles, or DNA into k-mers, and gives their keys.
+/// Cuts documents into word or character shingles, or sequences into k-mers, and gives their keys.
 ///
 /// A document may arrive in pieces, split anywhere, even inside a character: its keys are the
 /// same. Memory does not grow with the document. Keys come in order, repeats included.
@@ -33,10 +35,11 @@ use crate::error::{Error, Result};
 /// - A **word** is a run of letters, digits and marks. Each character of a script that is written
 ///   without spaces is a word of its own, and so is a symbol such as an emoji.
 /// - **Characters** are counted after each run of white space has become one space.
-/// - A **k-mer** is `k` of `ACGT` in either case. White space is skipped, and no k-mer spans any
-///   other byte.
+/// - A **k-mer** is `k` of `ACGT` in either case, with `U` read as `T`; or, for `aa:N`, `k` amino
+///   acids. White space is skipped, and no k-mer spans any other byte.
+/// - A **folded** document is one item, unless it is blank.
 ///
-/// A byte that is not UTF-8 counts as a letter. `docs/inputs.md` has the full definitions.
+/// A byte that is not UTF-8 counts as a letter. `docs/items.md` has the full definitions.
 #[derive(Clone)]
 pub struct Shingler {
     items: Items,
@@ -46,25 +49,41 @@ pub struct Shingler {
 #[derive(Clone)]
 enum Cutter {
     Kmers(Kmers),
+    Proteins(Proteins),
     #[cfg(feature = "text")]
-    Text(Box<Text>),
+    Text(Box<Text<Splitter>>),
+    #[cfg(feature = "text")]
+    Folded(Box<Text<Whole>>),
 }
 
 impl Shingler {
-    /// A shingler for words, characters or k-mers.
+    /// A shingler for words, characters, k-mers or folded records.
     ///
     /// # Errors
     ///
     /// For any other kind of item, a length out of range, or text without the feature `text`.
     pub fn new(items: Items) -> Result<Self> {
+        Self::with_keyer(items, Keyer::default())
+    }
+
+    /// [`new`](Self::new), with the keys of `keyer`.
+    ///
+    /// # Errors
+    ///
+    /// Also if `keyer` has no keys for that kind of item.
+    pub fn with_keyer(items: Items, keyer: Keyer) -> Result<Self> {
+        debug_assert!(keyer.is_default());
         let cutter = match items.checked()? {
             Items::Kmers(k) => Cutter::Kmers(Kmers::new(k)),
+            Items::AminoAcids(k) => Cutter::Proteins(Proteins::new(k)),
             Items::Keys | Items::Ints | Items::Lines => {
-                let choices = "words:N, chars:N, raw-words:N, raw-chars:N or kmers:N";
+                let choices = "words:N, chars:N, raw-words:N, raw-chars:N, kmers:N, aa:N or folded";
                 return Err(Error::invalid(format!("{items} are not shingles: choose {choices}")));
             }
             #[cfg(feature = "text")]
-            _ => Cutter::Text(Box::new(Text::new(items))),
+            Items::Folded => Cutter::Folded(Box::new(Text::folded())),
+            #[cfg(feature = "text")]
+            _ => Cutter::Text(Box::new(Text::shingles(items))),
             #[cfg(not(feature = "text"))]
             _ => return Err(Error::invalid(format!("{items} needs the crate's feature `text`"))),
         };
@@ -101,6 +120,9 @@ impl Shingler {
     fn cut(&mut self, piece: &[u8], last: bool, keys: &mut Vec<u64>) {
         match &mut self.cutter {
             Cutter::Kmers(kmers) => kmers.cut(piece, last, keys),
+            Cutter::Proteins(proteins) => proteins.cut(piece, last, keys),
+            #[cfg(feature = "text")]
+            Cutter::Folded(text) => text.cut(piece, last, keys),
             #[cfg(feature = "text")]
             Cutter::Text(text) => text.cut(piece, last, keys),
         }

@@ -1,4 +1,4 @@
-//! Word and character shingles.
+//! Word and character shingles, and folded records.
 //!
 //! ```text
 //! bytes ──decode──▶ characters ──normalise──▶ ──split──▶ units ──window──▶ keys
@@ -9,47 +9,58 @@ mod ascii;
 mod normalise;
 mod split;
 mod unicode;
+mod units;
+mod whole;
 mod window;
 
-use super::Items;
+use super::items::Items;
 use normalise::Normaliser;
-use split::Splitter;
+pub(super) use split::Splitter;
+use unicode::{Character, Class};
+use units::Units;
+pub(super) use whole::Whole;
 
 /// Input is taken this many bytes at a time, so that every buffer stays in the first-level cache.
 const CHUNK: usize = 2048;
-/// A run of ASCII shorter than this is not worth setting up vectors for.
-const SHORT_RUN: usize = 8;
 
 #[derive(Clone)]
-pub(super) struct Text {
+pub(super) struct Text<U> {
     /// The first bytes of a character that the last piece ended in.
     unfinished: Vec<u8>,
     normaliser: Normaliser,
-    splitter: Splitter,
+    units: U,
 }
 
-impl Text {
+impl Text<Splitter> {
     /// `items` is one of the four kinds of shingle.
-    pub(super) fn new(items: Items) -> Self {
+    pub(super) fn shingles(items: Items) -> Self {
         let words = matches!(items, Items::Words(_) | Items::RawWords(_));
         let fold = matches!(items, Items::Words(_) | Items::Chars(_));
-        let splitter = Splitter::new(words, fold, items.to_code()[1].into());
-        Self { unfinished: Vec::new(), normaliser: Normaliser::new(fold), splitter }
+        let units = Splitter::new(words, fold, items.to_code()[1].into());
+        Self { unfinished: Vec::new(), normaliser: Normaliser::new(fold), units }
     }
+}
 
+impl Text<Whole> {
+    pub(super) fn folded() -> Self {
+        Self { unfinished: Vec::new(), normaliser: Normaliser::new(true), units: Whole::default() }
+    }
+}
+
+impl<U: Units> Text<U> {
     pub(super) fn cut(&mut self, piece: &[u8], last: bool, keys: &mut Vec<u64>) {
         let mut chunks = piece.chunks(CHUNK);
         let end = chunks.next_back().unwrap_or_default();
         for chunk in chunks {
             self.read(chunk, false);
-            self.splitter.drain(keys);
+            self.units.drain(keys);
         }
         self.read(end, last);
         if last {
-            self.normaliser.flush(&mut self.splitter);
-            self.splitter.finish(keys);
+            self.normaliser.flush(&mut self.units);
+            self.units.finish(keys);
         } else {
-            self.splitter.drain(keys);
+            self.units.drain(keys);
         }
     }
 
@@ -64,9 +75,9 @@ impl Text {
             let run = ascii::run_length(rest);
             // A mark may yet combine with the run's last character, unless the document ends.
             let settled = if last && run == rest.len() { run } else { run.saturating_sub(1) };
-            if settled >= SHORT_RUN {
-                self.normaliser.flush(&mut self.splitter);
-                self.splitter.push_ascii(&rest[..settled]);
+            if settled >= U::SHORT_RUN {
+                self.normaliser.flush(&mut self.units);
+                self.units.push_ascii(&rest[..settled]);
                 rest = &rest[settled..];
             }
             rest = self.decode(rest, last);
@@ -76,19 +87,19 @@ impl Text {
     /// Takes characters one by one, and returns what is left at the next long run of ASCII.
     fn decode<'a>(&mut self, mut rest: &'a [u8], last: bool) -> &'a [u8] {
         while let [first, others @ ..] = rest {
-            if first.is_ascii() && others.first_chunk::<SHORT_RUN>().is_some_and(ascii::is_all) {
+            if first.is_ascii() && others.first_chunk().is_some_and(ascii::is_all) {
                 break;
             }
             if let Some((character, after)) = first_character(rest) {
-                self.normaliser.push(character, &mut self.splitter);
+                self.normaliser.push(character, &mut self.units);
                 rest = after;
             } else if !last && rest.len() < 4 {
                 // The next piece may complete it.
                 self.unfinished.extend_from_slice(rest);
                 rest = &[];
             } else {
-                self.normaliser.flush(&mut self.splitter);
-                self.splitter.push_stray(*first);
+                self.normaliser.flush(&mut self.units);
+                self.units.push(Character::of_byte(*first, Class::Letter));
                 rest = others;
             }
         }

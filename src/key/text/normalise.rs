@@ -3,8 +3,8 @@
 //! Text is cut before each character that cannot interact with what precedes it. The segments are
 //! folded one by one, which gives the same result as folding the whole.
 
-use super::split::Splitter;
 use super::unicode::{Character, fold, traits};
+use super::units::Units;
 
 /// A longer pile of combining marks is folded in parts. Unicode's stream-safe text allows 30.
 const LONGEST_SEGMENT: usize = 256;
@@ -24,7 +24,7 @@ impl Normaliser {
     }
 
     #[inline(always)]
-    pub(super) fn push(&mut self, character: char, out: &mut Splitter) {
+    pub(super) fn push(&mut self, character: char, out: &mut impl Units) {
         let traits = traits(character);
         if !self.enabled {
             return out.push(traits.plain);
@@ -42,7 +42,7 @@ impl Normaliser {
 
     /// Passes on what is held. The next character starts a segment.
     #[inline(always)]
-    pub(super) fn flush(&mut self, out: &mut Splitter) {
+    pub(super) fn flush(&mut self, out: &mut impl Units) {
         if let Some((_, folded)) = self.lone.take() {
             out.push(folded);
         } else if !self.segment.is_empty() {
@@ -51,7 +51,7 @@ impl Normaliser {
     }
 
     #[inline(never)]
-    fn fold_segment(&mut self, out: &mut Splitter) {
+    fn fold_segment(&mut self, out: &mut impl Units) {
         fold(self.segment.drain(..)).for_each(|character| out.push(traits(character).plain));
     }
 }

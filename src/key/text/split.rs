@@ -4,13 +4,14 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::ascii::Scanner;
 use super::unicode::{Character, Class, traits};
+use super::units::Units;
 use super::window::Window;
 
 /// A word ends once it holds this many bytes, which bounds memory.
 const LONGEST_WORD: usize = 1 << 16;
 
 #[derive(Clone)]
-pub(super) struct Splitter {
+pub(in crate::key) struct Splitter {
     words: bool,
     fold: bool,
     window: Window,
@@ -43,56 +44,11 @@ impl Splitter {
         }
     }
 
-    /// Takes a byte that is not UTF-8.
-    pub(super) fn push_stray(&mut self, byte: u8) {
-        self.push_other(Character::of_byte(byte, Class::Letter));
-    }
-
-    /// Takes ASCII that is not folded yet.
-    pub(super) fn push_ascii(&mut self, mut ascii: &[u8]) {
-        // The start of a document, and a word near the limit, go a character at a time.
-        while let [byte, rest @ ..] = ascii
-            && self.needs_care(*byte, ascii.len())
-        {
-            let byte = if self.fold { byte.to_ascii_lowercase() } else { *byte };
-            self.push(traits(byte.into()).plain);
-            ascii = rest;
-        }
-        if ascii.is_empty() {
-            return;
-        }
-        let (text, tokens) = self.scanner.scan(ascii);
-        let (joins, open) = (text[0] != b' ', text[ascii.len() - 1] != b' ');
-        if self.words {
-            if std::mem::take(&mut self.single) || !joins {
-                self.window.end_word();
-            }
-            self.window.push_words(text, tokens, open);
-        } else {
-            if !tokens.is_empty() && (self.spacing == Spacing::AfterSpace || !joins) {
-                self.window.push_character(Character::SPACE);
-            }
-            self.window.push_characters(text, tokens);
-            self.spacing = if open { Spacing::AfterText } else { Spacing::AfterSpace };
-        }
-    }
-
     fn needs_care(&self, next: u8, ahead: usize) -> bool {
         if self.window.is_empty() {
             return !next.is_ascii_alphanumeric();
         }
         self.window.open_length() + ahead >= LONGEST_WORD
-    }
-
-    /// Takes a character that is already folded.
-    #[inline(always)]
-    pub(super) fn push(&mut self, character: Character) {
-        let inside_word = self.words && !self.single && character.class == Class::Letter;
-        if inside_word && self.window.open_length() + 4 < LONGEST_WORD {
-            self.window.extend(character);
-        } else {
-            self.push_other(character);
-        }
     }
 
     fn push_other(&mut self, character: Character) {
@@ -151,12 +107,55 @@ impl Splitter {
         self.window.end_word();
         self.single = false;
     }
+}
 
-    pub(super) fn drain(&mut self, keys: &mut Vec<u64>) {
+impl Units for Splitter {
+    /// A shorter one is not worth setting up vectors for.
+    const SHORT_RUN: usize = 8;
+
+    #[inline(always)]
+    fn push(&mut self, character: Character) {
+        let inside_word = self.words && !self.single && character.class == Class::Letter;
+        if inside_word && self.window.open_length() + 4 < LONGEST_WORD {
+            self.window.extend(character);
+        } else {
+            self.push_other(character);
+        }
+    }
+
+    fn push_ascii(&mut self, mut ascii: &[u8]) {
+        // The start of a document, and a word near the limit, go a character at a time.
+        while let [byte, rest @ ..] = ascii
+            && self.needs_care(*byte, ascii.len())
+        {
+            let byte = if self.fold { byte.to_ascii_lowercase() } else { *byte };
+            self.push(traits(byte.into()).plain);
+            ascii = rest;
+        }
+        if ascii.is_empty() {
+            return;
+        }
+        let (text, tokens) = self.scanner.scan(ascii);
+        let (joins, open) = (text[0] != b' ', text[ascii.len() - 1] != b' ');
+        if self.words {
+            if std::mem::take(&mut self.single) || !joins {
+                self.window.end_word();
+            }
+            self.window.push_words(text, tokens, open);
+        } else {
+            if !tokens.is_empty() && (self.spacing == Spacing::AfterSpace || !joins) {
+                self.window.push_character(Character::SPACE);
+            }
+            self.window.push_characters(text, tokens);
+            self.spacing = if open { Spacing::AfterText } else { Spacing::AfterSpace };
+        }
+    }
+
+    fn drain(&mut self, keys: &mut Vec<u64>) {
         self.window.drain(keys);
     }
 
-    pub(super) fn finish(&mut self, keys: &mut Vec<u64>) {
+    fn finish(&mut self, keys: &mut Vec<u64>) {
         if self.spacing != Spacing::Start {
             if self.window.is_empty() {
                 keys.push(self.wordless.digest());

@@ -9,7 +9,7 @@ use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCa
 
 /// The part that a character plays in words.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Class {
+pub(in crate::key) enum Class {
     /// Joins the letters beside it.
     Letter,
     /// Joins whatever word it follows.
@@ -26,7 +26,7 @@ pub(super) enum Class {
 /// A character as the splitter takes it.
 #[derive(Clone, Copy)]
 #[repr(align(8))]
-pub(super) struct Character {
+pub(in crate::key) struct Character {
     /// Its UTF-8 is the first `length` of these.
     pub bytes: [u8; 4],
     pub length: u8,

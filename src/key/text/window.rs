@@ -4,7 +4,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::ascii::STRIDE;
 use super::unicode::Character;
-use crate::key::with_keys;
+use crate::key::many::with_keys;
 
 /// Text that no shingle needs is dropped once there is this much of it.
 const SPENT: usize = 4096;

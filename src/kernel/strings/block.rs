@@ -1,0 +1,68 @@
+//! Strings as the kernel takes them: an array of addresses and an array of lengths.
+
+use std::marker::PhantomData;
+
+/// The strings that are hashed together: one for each bit of a mask.
+pub(super) const BLOCK: usize = 64;
+
+/// How far beyond a string the kernels prefetch, in bytes. Strings mostly lie in order.
+const AHEAD: usize = 4096;
+
+/// Each start and length is that of a `&'a [u8]`.
+#[repr(align(64))]
+pub(super) struct Block<'a> {
+    starts: [*const u8; BLOCK],
+    lengths: [usize; BLOCK],
+    strings: PhantomData<&'a [u8]>,
+}
+
+impl<'a> Block<'a> {
+    /// Empty strings.
+    #[inline(always)]
+    pub(super) fn new() -> Self {
+        Self { starts: [b"".as_ptr(); BLOCK], lengths: [0; BLOCK], strings: PhantomData }
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, at: usize, string: &'a [u8]) {
+        (self.starts[at], self.lengths[at]) = (string.as_ptr(), string.len());
+    }
+
+    /// # Safety
+    ///
+    /// `start` and `length` are those of a `&'a [u8]`, or string `at` is set again before it is read.
+    #[inline(always)]
+    pub(super) unsafe fn set_unchecked(&mut self, at: usize, start: *const u8, length: usize) {
+        (self.starts[at], self.lengths[at]) = (start, length);
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, at: usize) -> &'a [u8] {
+        // SAFETY: the type's invariant.
+        unsafe { std::slice::from_raw_parts(self.starts[at], self.lengths[at]) }
+    }
+
+    #[cfg(x86_kernels)]
+    #[inline(always)]
+    pub(super) fn starts(&self) -> &[*const u8; BLOCK] {
+        &self.starts
+    }
+
+    #[inline(always)]
+    pub(super) fn lengths(&self) -> &[usize; BLOCK] {
+        &self.lengths
+    }
+}
+
+/// Asks for memory well beyond `address`. It is only a hint.
+#[inline(always)]
+pub(super) fn prefetch_beyond<T>(address: *const T) {
+    let address = address.cast::<i8>().wrapping_add(AHEAD);
+    #[cfg(x86_kernels)]
+    // SAFETY: every x86-64 CPU has SSE, and a prefetch faults on no address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address)
+    }
+    #[cfg(not(x86_kernels))]
+    let _ = address;
+}
