@@ -100,6 +100,16 @@ proptest! {
     }
 
     #[test]
+    fn a_folded_record_follows_the_definition(text in text(), space in prop_oneof![0..3usize, Just(5000)], size in 1..200usize) {
+        let text = format!("{0}{text}{0}", " ".repeat(space));
+        let folded = text.nfkc().collect::<String>().to_lowercase().replace('ς', "σ");
+        let expected = Vec::from_iter(Some(folded.trim()).filter(|it| !it.is_empty()).map(Key::key));
+        let mut shingler = Shingler::new(Items::Folded).unwrap();
+        prop_assert_eq!(&shingler.keys(&text), &expected);
+        prop_assert_eq!(&in_pieces(&mut shingler, text.as_bytes(), size), &expected);
+    }
+
+    #[test]
     fn broken_utf8_gives_the_same_keys_in_pieces(text in text(), damage: Vec<(usize, u8)>, kind in 0..4usize, size in 1..20usize) {
         let mut bytes = text.into_bytes();
         for (at, byte) in damage {
@@ -205,9 +215,22 @@ fn an_endless_word_or_pile_of_marks_is_cut() {
     assert_eq!(keys.len(), 3);
 }
 
+/// The values are from the C library of xxHash.
+#[test]
+fn known_keys_of_folded_records() {
+    for spelling in ["Zoë@x.org", "zoe\u{308}@x.org ", "\u{3000}ＺＯË@X.ORG\r\n"] {
+        assert_eq!(cut(Items::Folded, spelling), [2015735131236267523]);
+    }
+    assert_eq!(cut(Items::Folded, "A  B"), [10081968089085814611]);
+    assert_eq!(cut(Items::Folded, b" A\xFF "), [b"a\xFF".key()]);
+    assert!(cut(Items::Folded, " \u{A0}\t").is_empty());
+    let spaced = format!("a{}b", " ".repeat(10_000));
+    assert_eq!(cut(Items::Folded, &spaced), [spaced.key()]);
+}
+
 #[test]
 fn other_items_are_refused() {
-    for items in [Items::Keys, Items::Lines, Items::Ints, Items::Words(0), Items::Kmers(33)] {
+    for items in [Items::Keys, Items::Lines, Items::Ints, Items::Words(0), Items::Kmers(65)] {
         assert_eq!(Shingler::new(items).unwrap_err().kind(), ErrorKind::InvalidArgument);
     }
 }
