@@ -13,7 +13,9 @@ jobs:
   all-checks:
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
+        with:
+          fetch-depth: 0 # the releases are read from the history
       - run: rustup update stable
       - run: .ci/run
 
@@ -33,7 +35,7 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: rustup update stable
       - if: matrix.backend
         run: echo "MINWISE_EXPECT_BACKEND=${{ matrix.backend }}" >> "$GITHUB_ENV"

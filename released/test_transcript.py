@@ -1,0 +1,60 @@
+"""Today's command and package answer as each release did. They may say more."""
+
+import base64
+import json
+import pickle
+from pathlib import Path
+
+import pytest
+import transcript
+
+pytestmark = pytest.mark.parametrize(
+    "release", sorted(Path(__file__).parent.glob("[0-9]*")), ids=lambda path: path.name
+)
+
+
+def recorded(release, part):
+    return json.loads((release / f"{part}.json").read_text())
+
+
+def breaks(old, new, place=""):
+    """Where `new` differs from `old`, other than by added keys."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old:
+            if key in new:
+                yield from breaks(old[key], new[key], f"{place} > {key}")
+            else:
+                yield f"{place} > {key}: gone"
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for at, pair in enumerate(zip(old, new, strict=True)):
+            yield from breaks(*pair, f"{place}[{at}]")
+    # Logarithms may differ in their last bits from one C library to another.
+    elif new != (pytest.approx(old, rel=1e-12, abs=0) if isinstance(old, float) else old):
+        yield f"{place}: {old!r} became {new!r}"
+
+
+def check(release, part, today):
+    found = list(breaks(recorded(release, part), today))
+    assert not found, "\n".join(found)
+
+
+def test_commands(release):
+    check(release, "commands", transcript.commands(release))
+
+
+def test_flags(release):
+    check(release, "flags", transcript.flags())
+
+
+def test_signatures(release):
+    check(release, "signatures", transcript.signatures())
+
+
+def test_calls(release):
+    check(release, "calls", transcript.calls(release, {}, {}))
+
+
+def test_calls_on_its_pickles(release):
+    stored = recorded(release, "pickles").items()
+    loaded = {name: pickle.loads(base64.b64decode(text)) for name, text in stored}
+    check(release, "calls", transcript.calls(release, {}, loaded))
