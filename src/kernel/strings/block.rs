@@ -6,13 +6,15 @@ use std::marker::PhantomData;
 pub(super) const BLOCK: usize = 64;
 
 /// How far beyond a string the kernels prefetch, in bytes. Strings mostly lie in order.
-const AHEAD: usize = 4096;
+const AHEAD: usize = 8192;
 
 /// Each start and length is that of a `&'a [u8]`.
-#[repr(align(64))]
+#[repr(C, align(64))]
 pub(super) struct Block<'a> {
     starts: [*const u8; BLOCK],
     lengths: [usize; BLOCK],
+    /// Whether 16 bytes can be read at every start, however short its string.
+    padded: bool,
     strings: PhantomData<&'a [u8]>,
 }
 
@@ -20,7 +22,12 @@ impl<'a> Block<'a> {
     /// Empty strings.
     #[inline(always)]
     pub(super) fn new() -> Self {
-        Self { starts: [b"".as_ptr(); BLOCK], lengths: [0; BLOCK], strings: PhantomData }
+        Self {
+            starts: [b"".as_ptr(); BLOCK],
+            lengths: [0; BLOCK],
+            padded: false,
+            strings: PhantomData,
+        }
     }
 
     #[inline(always)]
@@ -34,6 +41,21 @@ impl<'a> Block<'a> {
     #[inline(always)]
     pub(super) unsafe fn set_unchecked(&mut self, at: usize, start: *const u8, length: usize) {
         (self.starts[at], self.lengths[at]) = (start, length);
+    }
+
+    /// # Safety
+    ///
+    /// If `padded`, 16 bytes can be read at every start, and this is called again once the strings
+    /// change.
+    #[inline(always)]
+    pub(super) unsafe fn set_padded(&mut self, padded: bool) {
+        self.padded = padded;
+    }
+
+    #[cfg(x86_kernels)]
+    #[inline(always)]
+    pub(super) fn is_padded(&self) -> bool {
+        self.padded
     }
 
     #[inline(always)]
@@ -54,14 +76,14 @@ impl<'a> Block<'a> {
     }
 }
 
-/// Asks for memory well beyond `address`. It is only a hint.
+/// Asks for memory well beyond `address`, as far as the second-level cache. It is only a hint.
 #[inline(always)]
 pub(super) fn prefetch_beyond<T>(address: *const T) {
     let address = address.cast::<i8>().wrapping_add(AHEAD);
     #[cfg(x86_kernels)]
     // SAFETY: every x86-64 CPU has SSE, and a prefetch faults on no address.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address)
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address)
     }
     #[cfg(not(x86_kernels))]
     let _ = address;

@@ -46,7 +46,7 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// Puts `count ≤ BLOCK` strings from `first` on in `block`.
+    /// Puts 1 to `BLOCK` strings from `first` on in `block`, and returns a bit for each.
     ///
     /// # Errors
     ///
@@ -57,16 +57,34 @@ impl<'a> Layout<'a> {
         first: usize,
         count: usize,
         block: &mut Block<'a>,
-    ) -> Result<(), usize> {
-        let found = match self {
+    ) -> Result<u64, usize> {
+        // With a constant count, the usual case needs no loop for a remainder.
+        let found = if count == BLOCK {
+            self.set(first, BLOCK, block)
+        } else {
+            self.set_few(first, count, block)
+        };
+        if found { Ok(u64::MAX >> (BLOCK - count)) } else { Err(self.first_fault(first)) }
+    }
+
+    #[inline(never)]
+    fn set_few(self, first: usize, count: usize, block: &mut Block<'a>) -> bool {
+        self.set(first, count, block)
+    }
+
+    #[inline(always)]
+    fn set(self, first: usize, count: usize, block: &mut Block<'a>) -> bool {
+        // SAFETY: it promises nothing.
+        unsafe { block.set_padded(false) };
+        match self {
             Self::Narrow(bytes, offsets, most) => {
                 let bytes = &bytes[..bytes.len().min(most as usize)];
                 between(bytes, &offsets[first..=first + count], block)
             }
             Self::Wide(bytes, offsets) => between(bytes, &offsets[first..=first + count], block),
             Self::Views(views, buffers) => {
-                let views = &views[first..first + count];
-                in_one_buffer(views, buffers, block) || in_any_buffer(views, buffers, block)
+                in_one_buffer(&views[first..], count, buffers, block)
+                    || in_any_buffer(&views[first..first + count], buffers, block)
             }
             Self::Slices(slices) => {
                 let slices = &slices[first..first + count];
@@ -76,8 +94,7 @@ impl<'a> Layout<'a> {
                 }
                 true
             }
-        };
-        if found { Ok(()) } else { Err(self.first_fault(first)) }
+        }
     }
 
     #[cold]
@@ -113,6 +130,9 @@ fn between<'a, O: Copy + Ord + Into<u64>>(
             // SAFETY: start ≤ end ≤ the last offset ≤ `bytes.len()`.
             unsafe { block.set_unchecked(at, bytes.as_ptr().wrapping_add(start), end - start) }
         }
+        let room = bytes.len() - offsets[count].into() as usize;
+        // SAFETY: every string was set, and starts at least `room` bytes before the end.
+        unsafe { block.set_padded(count == BLOCK && room >= 16) }
     }
     valid
 }
@@ -132,12 +152,17 @@ fn viewed<'a>(view: &'a [u8; 16], buffers: &[&'a [u8]]) -> Option<&'a [u8]> {
     bytes.get(start as usize..)?.get(..length as usize)
 }
 
-/// The usual case: all that are not inline lie in the same buffer. If this returns false, the block
+/// The usual case: of the first `count` views, all that are not inline lie in the same buffer. If this returns false, the block
 /// must be set again.
 #[inline(always)]
-fn in_one_buffer<'a>(views: &'a [[u8; 16]], buffers: &[&'a [u8]], block: &mut Block<'a>) -> bool {
-    prefetch_lines(views);
-    let views = &views[..views.len().min(BLOCK)];
+fn in_one_buffer<'a>(
+    all: &'a [[u8; 16]],
+    count: usize,
+    buffers: &[&'a [u8]],
+    block: &mut Block<'a>,
+) -> bool {
+    prefetch_lines(all);
+    let views = &all[..count.min(BLOCK)];
     // As words: the length is the low half of the first, and the buffer that of the second.
     let words = |view: &[u8; 16]| {
         let [length, buffer, offset] = fields(view);
@@ -154,23 +179,34 @@ fn in_one_buffer<'a>(views: &'a [[u8; 16]], buffers: &[&'a [u8]], block: &mut Bl
         chosen |= if length <= INLINE.into() { 0 } else { buffer };
     }
     let bytes = buffers.get(chosen as usize).copied().unwrap_or_default();
-    let mut valid = true;
+    let (mut strays, mut end) = (0, 0);
     for (at, view) in views.iter().enumerate() {
         let [length, buffer, offset] = words(view);
         let inline = length <= INLINE.into();
-        valid &= inline | (buffer == chosen) & (offset + length <= bytes.len() as u64);
+        strays |= if inline { 0 } else { buffer ^ chosen };
+        end = end.max(if inline { 0 } else { (offset + length) as i64 });
         let outside = bytes.as_ptr().wrapping_add(offset as usize);
-        let start = select_unpredictable(inline, view[4..].as_ptr(), outside);
-        // SAFETY: the string lies in the view or in `bytes`, or else `valid` is false, and the
+        let start = select_unpredictable(
+            inline,
+            all.as_flattened().as_ptr().wrapping_add(16 * at + 4),
+            outside,
+        );
+        // SAFETY: the string lies in the view or in `bytes`, or else this returns false, and the
         // caller's `in_any_buffer` sets every string again.
         unsafe { block.set_unchecked(at, start, length as usize) }
     }
-    valid
+    let room = bytes.len() as i64 - end;
+    // SAFETY: every string was set. An inline one has another view after its own, and any other has
+    // 13 bytes or more, and then `room`.
+    unsafe { block.set_padded(count == BLOCK && all.len() > BLOCK && (end == 0 || room >= 3)) }
+    strays == 0 && room >= 0
 }
 
 /// Sets a string for every view: an empty one for a view that is out of range.
 #[inline(always)]
 fn in_any_buffer<'a>(views: &'a [[u8; 16]], buffers: &[&'a [u8]], block: &mut Block<'a>) -> bool {
+    // SAFETY: it promises nothing.
+    unsafe { block.set_padded(false) };
     let mut valid = true;
     for (at, view) in views.iter().enumerate().take(BLOCK) {
         let string = viewed(view, buffers);

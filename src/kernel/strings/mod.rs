@@ -6,7 +6,7 @@
 //! ```text
 //! for each 64 strings:
 //!     find their addresses and lengths, and check them                      layout
-//!     with AVX-512, hash the common classes of length across lanes          avx512
+//!     with AVX-512, hash the common classes of length across lanes          avx512, rows
 //!     hash the rest one class after another                                 grouped
 //! ```
 
@@ -15,12 +15,19 @@ mod avx512;
 mod block;
 mod grouped;
 mod layout;
+#[cfg(x86_kernels)]
+mod rows;
 mod xxh3;
 
 use block::{BLOCK, Block};
 pub(crate) use layout::Layout;
 
+use xxhash_rust::xxh3::xxh3_64;
+
 use super::isa::Engine;
+
+/// Fewer strings do not repay a block.
+const FEWEST: usize = 12;
 
 /// Writes the keys of as many strings as `keys` holds, from `first` on.
 ///
@@ -33,52 +40,78 @@ pub(crate) fn hash(
     first: usize,
     keys: &mut [u64],
 ) -> Result<(), usize> {
+    if keys.len() < FEWEST {
+        for (at, key) in (first..).zip(keys) {
+            *key = xxh3_64(strings.get(at).ok_or(at)?);
+        }
+        return Ok(());
+    }
     #[cfg(x86_kernels)]
-    if engine.avx512().is_some() {
+    if keys.len() >= BLOCK && engine.avx512().is_some() {
         // SAFETY: the token proves that the CPU has the function's features.
         return unsafe { on_avx512(strings, first, keys) };
     } else if engine.avx2().is_some() {
         // SAFETY: the token proves that the CPU has the function's features.
         return unsafe { on_avx2(strings, first, keys) };
     }
-    each_block(strings, first, keys, grouped::hash)
+    by_class(strings, first, keys)
 }
 
 #[inline(always)]
-fn each_block(
-    strings: Layout<'_>,
-    first: usize,
-    keys: &mut [u64],
-    hash: impl Fn(&Block<'_>, u64, &mut [u64; BLOCK]),
-) -> Result<(), usize> {
+fn by_class(strings: Layout<'_>, first: usize, keys: &mut [u64]) -> Result<(), usize> {
     let mut block = Block::new();
-    let mut spare = [0; BLOCK];
     for (index, keys) in keys.chunks_mut(BLOCK).enumerate() {
-        let (at, count) = (first + index * BLOCK, keys.len());
-        // With a constant count, the usual case needs no loop for a remainder.
-        if count == BLOCK {
-            strings.locate(at, BLOCK, &mut block)?;
-        } else {
-            strings.locate(at, count, &mut block)?;
-        }
-        hash(&block, u64::MAX >> (BLOCK - count), keys.first_chunk_mut().unwrap_or(&mut spare));
-        if count < BLOCK {
-            keys.copy_from_slice(&spare[..count]);
-        }
+        let wanted = strings.locate(first + index * BLOCK, keys.len(), &mut block)?;
+        let mut spare = None;
+        grouped::hash(&block, wanted, whole(keys, &mut spare));
+        copy_back(keys, &spare);
     }
     Ok(())
+}
+
+/// `keys` if they fill a block, and else a spare one.
+#[inline(always)]
+fn whole<'a>(keys: &'a mut [u64], spare: &'a mut Option<[u64; BLOCK]>) -> &'a mut [u64; BLOCK] {
+    keys.first_chunk_mut().unwrap_or_else(|| spare.insert([0; BLOCK]))
+}
+
+#[inline(always)]
+fn copy_back(keys: &mut [u64], spare: &Option<[u64; BLOCK]>) {
+    if let Some(spare) = spare {
+        keys.copy_from_slice(&spare[..keys.len()]);
+    }
 }
 
 #[cfg(x86_kernels)]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn on_avx2(strings: Layout<'_>, first: usize, keys: &mut [u64]) -> Result<(), usize> {
-    each_block(strings, first, keys, |block, wanted, keys| grouped::hash(block, wanted, keys))
+    by_class(strings, first, keys)
 }
 
+/// Each block is found and planned a turn before it is hashed: a load of one address stalls until
+/// the vector that holds it has been stored.
 #[cfg(x86_kernels)]
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,popcnt")]
 fn on_avx512(strings: Layout<'_>, first: usize, keys: &mut [u64]) -> Result<(), usize> {
-    each_block(strings, first, keys, |block, wanted, keys| avx512::hash(block, wanted, keys))
+    let mut blocks = [Block::new(), Block::new()];
+    let mut plans = [avx512::Plan::new(), avx512::Plan::new()];
+    let (count, mut chunks) = (keys.len(), keys.chunks_mut(BLOCK));
+    for turn in 0..=count.div_ceil(BLOCK) {
+        let (next, last, at) = (turn % 2, 1 - turn % 2, turn * BLOCK);
+        if at < count {
+            let wanted = strings.locate(first + at, BLOCK.min(count - at), &mut blocks[next])?;
+            plans[next].make(&blocks[next], wanted);
+        }
+        if turn > 0
+            && let Some(keys) = chunks.next()
+        {
+            let mut spare = None;
+            // SAFETY: the last turn made this plan for this block.
+            unsafe { plans[last].hash(&blocks[last], whole(keys, &mut spare)) };
+            copy_back(keys, &spare);
+        }
+    }
+    Ok(())
 }
 
 /// Every back end and layout against the `xxhash-rust` crate.
@@ -87,19 +120,26 @@ mod tests {
     use proptest::collection::vec;
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
-    use xxhash_rust::xxh3::xxh3_64;
 
     use super::*;
     use crate::Backend;
 
     /// Columns whose usual lengths choose each of the kernel's paths, with some of any length.
     fn column() -> impl Strategy<Value = Vec<Vec<u8>>> {
-        let usual =
-            prop::sample::select(vec![0..13usize, 0..17, 0..33, 0..65, 17..65, 36..37, 60..140]);
+        let usual = prop::sample::select(vec![
+            0..13usize,
+            0..17,
+            0..33,
+            0..65,
+            17..33,
+            17..65,
+            36..37,
+            60..140,
+        ]);
         (usual, 0..3u32).prop_flat_map(|(usual, strays)| {
             let length = prop_oneof![20 => usual, strays * strays => 0..260usize];
             let byte = prop_oneof![any::<u8>(), Just(0), Just(255)].boxed();
-            vec(length.prop_flat_map(move |length| vec(byte.clone(), length)), 0..150)
+            vec(length.prop_flat_map(move |length| vec(byte.clone(), length)), 0..200)
         })
     }
 

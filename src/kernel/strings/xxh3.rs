@@ -21,7 +21,7 @@ pub(super) const SECRET: [u64; 16] = [
 ];
 
 /// What the input is mixed with: for 0 bytes, for 1 to 3, for 4 to 8, and twice for 9 to 16.
-pub(super) const FLIP_0: u64 = SECRET[7] ^ SECRET[8];
+const FLIP_0: u64 = SECRET[7] ^ SECRET[8];
 pub(super) const FLIP_3: u64 = (SECRET[0] ^ SECRET[0] >> 32) & 0xFFFF_FFFF;
 pub(super) const FLIP_8: u64 = SECRET[1] ^ SECRET[2];
 pub(super) const FLIP_16: [u64; 2] = [SECRET[3] ^ SECRET[4], SECRET[5] ^ SECRET[6]];
