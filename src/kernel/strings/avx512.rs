@@ -77,11 +77,12 @@ impl Plan {
         let lanes = (self.rows * ROW) as i32;
         let cost = |class: u64, each: i32| each * class.count_ones() as i32;
         let (s, m, l) = (cost(short, 9), cost(middle, 10), cost(long, 15));
+        let masked = if block.is_padded() { 0 } else { 2 };
         let mut best = (0, Classes::None, 0);
         for choice in [
-            (s - 4 * lanes, Classes::UpTo16, short),
+            (s - (4 + masked) * lanes, Classes::UpTo16, short),
             (m - 5 * lanes, Classes::From17To32, middle),
-            (s + m - 7 * lanes, Classes::UpTo32, short | middle),
+            (s + m - (7 + masked) * lanes, Classes::UpTo32, short | middle),
             (m + l - 10 * lanes, Classes::From17To64, middle | long),
         ] {
             best = if choice.0 > best.0 { choice } else { best };
