@@ -5,6 +5,8 @@ use super::draw::Parameters;
 use super::family::Family;
 use super::function::HashFunction;
 use crate::field;
+#[cfg(feature = "compat")]
+use crate::kernel::murmur::places_below;
 use crate::kernel::{Kernel, Multipoint, ROOM, Survivors, bucket_of};
 use crate::key::Key;
 
@@ -13,7 +15,8 @@ pub(crate) trait Sieve {
     /// Whether [`admit`](Self::admit) wants the indices of the keys.
     const INDICES: bool = false;
 
-    /// Only hashes below this pass. At most `P`; it is read again after each `admit`.
+    /// Only hashes below this pass. At most the function's range; it is read again after each
+    /// `admit`.
     fn limit(&self) -> u64;
 
     /// Takes some survivors, in the order of their keys. `indices` is as long, or empty.
@@ -26,6 +29,9 @@ const SHORT_BATCH: usize = 480;
 impl HashFunction {
     /// The hash of one item. [`hash_slice`](Self::hash_slice) is faster for many.
     pub fn hash(&self, item: impl Key) -> u64 {
+        if self.family().is_foreign() {
+            return self.keyer().key(item);
+        }
         let Kernel { r, coefficients, buckets, .. } = self.kernel();
         let x = field::element(item.key(), field::spread(r));
         let at_x = |terms: &[u64]| terms.iter().rev().fold(0, |h, &c| field::mul_add(h, x, c));
@@ -53,8 +59,12 @@ impl HashFunction {
         self.shared.long_batch.is_some()
     }
 
-    /// Hashes every key into `hashes`, which is as long.
+    /// Hashes every key into `hashes`, which is as long. A word outside the range stands for no
+    /// item: only another tool's function gives one.
     pub(crate) fn map(&self, keys: &[u64], hashes: &mut [u64]) {
+        if self.family().is_foreign() {
+            return hashes.copy_from_slice(keys);
+        }
         let mut done = 0;
         if self.needs_long_batches() {
             done = self.together(keys, &mut |at, hash| hashes[at] = hash);
@@ -64,6 +74,10 @@ impl HashFunction {
 
     /// Hashes every key, and gives `sieve` the hashes below its limit.
     pub(crate) fn sift<S: Sieve>(&self, keys: &[u64], sieve: &mut S) {
+        #[cfg(feature = "compat")]
+        if self.family().is_foreign() {
+            return self.sift_hashes(keys, sieve);
+        }
         let mut done = 0;
         if self.needs_long_batches() {
             done = self.together(keys, &mut |at, hash| {
@@ -84,6 +98,23 @@ impl HashFunction {
                 sieve.admit(&hashes[..progress.kept], indices);
             }
             done += progress.read;
+        }
+    }
+
+    /// The keys of another tool's function are already its hashes, so only the filter is left.
+    #[cfg(feature = "compat")]
+    #[inline(never)]
+    fn sift_hashes<S: Sieve>(&self, keys: &[u64], sieve: &mut S) {
+        const BATCH: usize = 256;
+        let (mut hashes, mut places) = ([0; BATCH], [0; BATCH]);
+        for (batch, keys) in keys.chunks(BATCH).enumerate() {
+            let kept = places_below(self.engine(), keys, sieve.limit(), &mut places);
+            for (hash, place) in hashes.iter_mut().zip(&mut places[..kept]) {
+                (*hash, *place) = (keys[*place], batch * BATCH + *place);
+            }
+            if kept > 0 {
+                sieve.admit(&hashes[..kept], &places[..if S::INDICES { kept } else { 0 }]);
+            }
         }
     }
 

@@ -6,10 +6,14 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use super::draw::{Parameters, split_mix};
 use super::family::{Family, TWO_LEVEL_WIDTH};
 use crate::error::{Error, Result, same, within};
+use crate::field::P;
+#[cfg(feature = "compat")]
+use crate::kernel::murmur::{Bits, Murmur};
 use crate::kernel::{BUCKETS, Backend, Bucket, Engine, Memo, Multipoint};
-use crate::key::Key;
+use crate::key::{Key, Keyer};
 
-/// A function from keys to hashes in [0, 2^61 − 1). It is cheap to clone and to share.
+/// A function from keys to hashes, which lie below its [`range`](Self::range). It is cheap to clone
+/// and to share.
 ///
 /// Make one with [`PolyHash`](crate::PolyHash) or [`TwoLevelHash`](crate::TwoLevelHash), which
 /// dereference to it, or take the one that a sketch uses from its `hash_function`.
@@ -51,10 +55,16 @@ impl HashFunction {
         Self::of(family, Some(seed), independence, OnceLock::new())
     }
 
+    /// `family` is another tool's.
+    #[cfg(feature = "compat")]
+    pub(crate) fn foreign(family: Family, seed: u64) -> Self {
+        Self::seeded(family, seed, 0)
+    }
+
     pub(super) fn given(family: Family, parameters: Parameters) -> Self {
         let independence = match family {
-            Family::Polynomial => parameters.elements.len(),
             Family::TwoLevel => TWO_LEVEL_WIDTH,
+            _ => parameters.elements.len(),
         };
         Self::of(family, None, independence, parameters.into())
     }
@@ -65,13 +75,13 @@ impl HashFunction {
         independence: usize,
         parameters: OnceLock<Parameters>,
     ) -> Self {
-        let batch = Multipoint::batch_len(independence);
+        let batch = Multipoint::batch_len(independence.max(2));
         let shared = Shared {
             family,
             seed,
             independence,
             parameters,
-            long_batch: Multipoint::pays(independence, batch).then_some(batch),
+            long_batch: Multipoint::pays(independence.max(2), batch).then_some(batch),
             multipoint: OnceLock::new(),
             buckets: OnceLock::new(),
             memo: Memo::default(),
@@ -85,6 +95,7 @@ impl HashFunction {
     }
 
     /// The family that it comes from.
+    #[inline]
     pub fn family(&self) -> Family {
         self.shared.family
     }
@@ -94,9 +105,47 @@ impl HashFunction {
         self.shared.seed
     }
 
-    /// How many distinct keys have independent hashes.
+    /// How many distinct keys have independent hashes: 0 for another tool's function, of which
+    /// nothing is proved.
     pub fn independence(&self) -> usize {
         self.shared.independence
+    }
+
+    /// Every hash is below this: 2^61 − 1, unless the function is another tool's.
+    #[inline]
+    pub fn range(&self) -> u64 {
+        match self.family() {
+            Family::Polynomial | Family::TwoLevel => P,
+            Family::Theta => u64::MAX >> 1,
+            Family::Mash | Family::Sourmash => u64::MAX,
+            Family::Mash32 => 1 << 32,
+        }
+    }
+
+    /// The hashes below this are the lowest `scale`-th of the range. `scale` is at least 1.
+    pub(crate) fn threshold_of(&self, scale: u64) -> u64 {
+        match self.range() {
+            // sourmash divides in doubles, and keeps the quotient too.
+            u64::MAX => ((u64::MAX as f64 / scale as f64) as u64).saturating_add(1),
+            range => range.div_ceil(scale),
+        }
+    }
+
+    /// How items become this function's keys. Only another tool's function has a keyer that is not
+    /// the default, and its keys are that tool's hashes: whatever takes a slice of keys for such a
+    /// function must get them from here.
+    #[inline]
+    pub fn keyer(&self) -> Keyer {
+        #[cfg(feature = "compat")]
+        if self.family().is_foreign() {
+            let bits = match self.family() {
+                Family::Theta => Bits::High63,
+                Family::Mash32 => Bits::Low32,
+                _ => Bits::All,
+            };
+            return Keyer::of(Murmur { seed: self.seed().unwrap_or(0), bits });
+        }
+        Keyer::default()
     }
 
     /// The back end that hashes slices.
@@ -148,7 +197,9 @@ impl HashFunction {
         if Arc::ptr_eq(&self.shared, &other.shared) {
             return Ok(());
         }
-        same("their hash family", self.family(), other.family())?;
+        if self.family().original() != other.family().original() {
+            same("their hash family", self.family(), other.family())?;
+        }
         same("independence", self.independence(), other.independence())?;
         match (self.seed(), other.seed()) {
             (Some(ours), Some(theirs)) => same("seed", ours, theirs),

@@ -7,6 +7,8 @@ pub(crate) mod darts;
 mod isa;
 pub(crate) mod kmers;
 mod multipoint;
+#[cfg(feature = "compat")]
+pub(crate) mod murmur;
 mod polynomial;
 pub(crate) mod strings;
 

@@ -1,5 +1,7 @@
 //! Items to keys. This step has no seed, and its results are frozen.
 
+#[cfg(feature = "compat")]
+mod foreign;
 mod items;
 mod keyer;
 mod kmers;

@@ -9,6 +9,8 @@ use super::proteins::Proteins;
 #[cfg(feature = "text")]
 use super::text::{Splitter, Text, Whole};
 use crate::error::{Error, Result};
+#[cfg(feature = "compat")]
+use crate::kernel::{Engine, murmur::Murmur, murmur::Run};
 
 /// Cuts documents into word or character shingles, or sequences into k-mers, and gives their keys.
 ///
@@ -50,6 +52,8 @@ pub struct Shingler {
 enum Cutter {
     Kmers(Kmers),
     Proteins(Proteins),
+    #[cfg(feature = "compat")]
+    Foreign(Murmur, Box<Run>),
     #[cfg(feature = "text")]
     Text(Box<Text<Splitter>>),
     #[cfg(feature = "text")]
@@ -66,13 +70,22 @@ impl Shingler {
         Self::with_keyer(items, Keyer::default())
     }
 
-    /// [`new`](Self::new), with the keys of `keyer`.
+    /// [`new`](Self::new), with the keys of `keyer`. That of another tool's function cuts only DNA,
+    /// and as that tool does: no k-mer spans a `U`.
     ///
     /// # Errors
     ///
     /// Also if `keyer` has no keys for that kind of item.
+    #[cfg_attr(not(feature = "compat"), expect(unused_variables))]
     pub fn with_keyer(items: Items, keyer: Keyer) -> Result<Self> {
-        debug_assert!(keyer.is_default());
+        #[cfg(feature = "compat")]
+        if let Some(murmur) = keyer.murmur() {
+            let Items::Kmers(k) = items.checked()? else {
+                let choices = "Theta takes lines or ints, and Mash and sourmash take kmers:N";
+                return Err(Error::invalid(format!("other tools have no {items}: {choices}")));
+            };
+            return Ok(Self { items, cutter: Cutter::Foreign(murmur, Box::new(Run::new(k))) });
+        }
         let cutter = match items.checked()? {
             Items::Kmers(k) => Cutter::Kmers(Kmers::new(k)),
             Items::AminoAcids(k) => Cutter::Proteins(Proteins::new(k)),
@@ -121,6 +134,10 @@ impl Shingler {
         match &mut self.cutter {
             Cutter::Kmers(kmers) => kmers.cut(piece, last, keys),
             Cutter::Proteins(proteins) => proteins.cut(piece, last, keys),
+            #[cfg(feature = "compat")]
+            Cutter::Foreign(murmur, run) => {
+                murmur.kmers(Engine::selected(), run, piece, last, keys)
+            }
             #[cfg(feature = "text")]
             Cutter::Folded(text) => text.cut(piece, last, keys),
             #[cfg(feature = "text")]

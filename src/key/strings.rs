@@ -108,8 +108,13 @@ impl<'a> Strings<'a> {
         strings::hash(Engine::selected(), self.0, first, keys).map_err(|at| self.fault(at))
     }
 
+    #[cfg(feature = "compat")]
+    pub(super) fn layout(&self) -> Layout<'a> {
+        self.0
+    }
+
     #[cold]
-    fn fault(&self, at: usize) -> Error {
+    pub(super) fn fault(&self, at: usize) -> Error {
         Error::invalid(match self.0 {
             _ if at >= self.len() => format!("there is no string {at} among {}", self.len()),
             Layout::Narrow(bytes, ..) | Layout::Wide(bytes, _) => format!(

@@ -1,0 +1,167 @@
+//! MurmurHash3_x64_128, whose first word other tools take as their hash.
+//!
+//! It needs rotations and 64-bit products, which the field's lanes lack, so it has
+//! [`words`] of its own. Each job is written once over them.
+
+mod integers;
+mod kmers;
+#[cfg(neon_kernel)]
+mod neon;
+#[cfg(test)]
+mod reference;
+mod rounds;
+mod strings;
+#[cfg(test)]
+mod tests;
+mod words;
+#[cfg(x86_kernels)]
+mod x86;
+
+use std::hint::select_unpredictable;
+
+use integers::{Below, Integer, Map, Places};
+pub(crate) use kmers::Run;
+pub(crate) use rounds::Bits;
+use strings::{NOTHING, Strings};
+use words::{Job, Scalar, twice};
+
+use super::isa::Engine;
+use super::strings::Layout;
+
+/// One tool's use of Murmur.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Murmur {
+    pub seed: u64,
+    pub bits: Bits,
+}
+
+impl Murmur {
+    /// The hash of a string. An empty one is no item, and gives a word outside every range.
+    #[inline]
+    pub(crate) fn string(self, bytes: &[u8]) -> u64 {
+        if bytes.is_empty() {
+            return NOTHING;
+        }
+        self.bits.of(Scalar, rounds::first_word(self.seed, bytes))
+    }
+
+    /// Replaces each integer with the hash of its low `LENGTH` bytes, little-endian.
+    pub(crate) fn integers<const LENGTH: u64>(self, engine: Engine, integers: &mut [u64]) {
+        run(engine, Map(Integer::<LENGTH> { seed: self.seed, bits: self.bits }, integers));
+    }
+
+    /// Appends those hashes of 8-byte `integers` that are below `limit`, in order.
+    pub(crate) fn integers_below(
+        self,
+        engine: Engine,
+        integers: &[u64],
+        limit: u64,
+        hashes: &mut Vec<u64>,
+    ) {
+        // The fused filter hashes a survivor twice, which pays while they are few.
+        if self.bits == Bits::High63 && limit < 1 << 58 {
+            return run(engine, Below { seed: self.seed, integers, limit, hashes });
+        }
+        let mut kept = hashes.len();
+        hashes.extend_from_slice(integers);
+        self.integers::<8>(engine, &mut hashes[kept..]);
+        for at in kept..hashes.len() {
+            hashes[kept] = hashes[at];
+            kept += usize::from(hashes[at] < limit);
+        }
+        hashes.truncate(kept);
+    }
+
+    /// Writes the hashes of as many strings as `hashes` holds, from `first` on.
+    ///
+    /// # Errors
+    ///
+    /// The index of the first string that lies outside its buffer.
+    pub(crate) fn strings(
+        self,
+        engine: Engine,
+        strings: Layout<'_>,
+        first: usize,
+        hashes: &mut [u64],
+    ) -> Result<(), usize> {
+        let Self { seed, bits } = self;
+        macro_rules! from {
+            ($source:expr) => {
+                run(engine, Strings { seed, bits, source: $source, hashes })
+            };
+        }
+        let outcome = match strings {
+            Layout::Narrow(bytes, offsets, most) => {
+                let bytes = &bytes[..bytes.len().min(most as usize)];
+                from!(|at| between(bytes, offsets, first + at))
+            }
+            Layout::Wide(bytes, offsets) => from!(|at| between(bytes, offsets, first + at)),
+            Layout::Views(views, buffers) => from!(|at| viewed(views, buffers, first + at)),
+            Layout::Slices(slices) => {
+                from!(|at: usize| slices.get(first + at).map(|&it| (it, it.len())))
+            }
+        };
+        outcome.map_err(|at| first + at)
+    }
+
+    /// Reads the next piece of a sequence into `run`, and appends the hashes of the canonical
+    /// k-mers that it completes. `last` ends the sequence.
+    pub(crate) fn kmers(
+        self,
+        engine: Engine,
+        bases: &mut Run,
+        text: &[u8],
+        last: bool,
+        hashes: &mut Vec<u64>,
+    ) {
+        let Self { seed, bits } = self;
+        run(engine, kmers::Cut { seed, bits, run: bases, text, last, hashes });
+    }
+}
+
+/// Writes the places of the `hashes` below `limit`, and counts them. `places` is no shorter.
+pub(crate) fn places_below(
+    engine: Engine,
+    hashes: &[u64],
+    limit: u64,
+    places: &mut [usize],
+) -> usize {
+    run(engine, Places { hashes, limit, places })
+}
+
+/// The bytes from the start of string `at`, and its length.
+#[inline(always)]
+fn between<'a, O>(bytes: &'a [u8], offsets: &[O], at: usize) -> Option<(&'a [u8], usize)>
+where
+    O: Copy + TryInto<usize>,
+{
+    let &[start, end] = offsets.get(at..)?.first_chunk()?;
+    let (start, end): (usize, usize) = (start.try_into().ok()?, end.try_into().ok()?);
+    Some((bytes.get(start..)?, end.checked_sub(start)?))
+}
+
+/// The same for a view, which holds up to 12 bytes itself.
+#[inline(always)]
+fn viewed<'a>(views: &'a [[u8; 16]], buffers: &[&'a [u8]], at: usize) -> Option<(&'a [u8], usize)> {
+    let views = views.get(at..)?;
+    let [length, _, buffer, offset] = bytemuck::cast::<_, [u32; 4]>(*views.first()?);
+    let outside = (buffers.get(buffer as usize).copied().unwrap_or_default(), offset);
+    let (bytes, start) = select_unpredictable(length <= 12, (views.as_flattened(), 4), outside);
+    Some((bytes.get(start as usize..)?, length as usize))
+}
+
+/// Without a vector unit for 32-bit products, the scalar multiplier is the fastest.
+#[cfg_attr(not(any(x86_kernels, neon_kernel)), expect(unused_variables))]
+fn run<J: Job>(engine: Engine, job: J) -> J::Output {
+    #[cfg(x86_kernels)]
+    if let Some(lanes) = engine.avx512() {
+        return x86::run_avx512(lanes, job);
+    } else if let Some(lanes) = engine.avx2() {
+        return x86::run_avx2(lanes, job);
+    }
+    #[cfg(neon_kernel)]
+    if let Some(lanes) = engine.neon() {
+        return neon::run(lanes, job);
+    }
+    job.run(Scalar, twice(Scalar))
+}
