@@ -57,6 +57,8 @@
 //! | `rayon` | the `par_` methods |
 //! | `serde` | `Serialize` and `Deserialize`, as the stored form |
 
+#[cfg(feature = "compat")]
+pub mod compat;
 mod error;
 mod estimate;
 mod field;
@@ -72,7 +74,7 @@ pub use estimate::{Comparison, Estimate};
 pub use format::SketchKind;
 pub use hash::{Family, HashFunction, PolyHash, TwoLevelHash};
 pub use kernel::Backend;
-pub use key::{Items, Key, Shingler};
+pub use key::{Items, Key, Keyer, Shingler, Strings};
 pub use lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member};
 pub use sketch::{
     Accuracy, BottomK, Entropy, Median, Mergeable, MinHash, Rarity, Signature, Sketch, Window,
@@ -87,6 +89,8 @@ mod manual {
     struct Genomes;
     #[doc = include_str!("../docs/guarantees.md")]
     struct Guarantees;
+    #[doc = include_str!("../docs/items.md")]
+    struct Items;
     #[doc = include_str!("../docs/search.md")]
     struct Search;
     #[doc = include_str!("../docs/sketches.md")]
