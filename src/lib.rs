@@ -70,14 +70,15 @@ mod lsh;
 mod sketch;
 
 pub use error::{Error, ErrorKind, Result};
-pub use estimate::{Comparison, Estimate};
+pub use estimate::{Comparison, Estimate, Estimator};
 pub use format::SketchKind;
 pub use hash::{Family, HashFunction, PolyHash, TwoLevelHash};
 pub use kernel::Backend;
 pub use key::{Items, Key, Keyer, Shingler, Strings};
 pub use lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member};
 pub use sketch::{
-    Accuracy, BottomK, Entropy, Median, Mergeable, MinHash, Rarity, Signature, Sketch, Window,
+    Accuracy, AnySketch, BottomK, Entropy, Median, Mergeable, MinCount, MinHash, Rarity, Scaled,
+    Signature, Sketch, Window,
 };
 
 /// Runs the examples of the README and the manual.

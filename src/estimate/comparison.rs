@@ -1,13 +1,16 @@
 //! Estimates from the least hashes of two sets.
 
-use super::overlap::{Overlap, overlap, shared};
-use super::sample::{Sample, part_size, rate};
+use super::agreement::{Counts, Parts};
+use super::estimator::Estimator;
+use super::overlap::{drawn_from_first, shared};
+use super::sample::{Sample, part_size, rate, scaled_size};
 use super::value::Estimate;
+use crate::key::Items;
 
 /// Everything two sketches tell about their sets A and B, from one pass over them.
 ///
-/// The answers come from the `k` least hashes of the union, at the smaller `k` of the two. They
-/// are exact if both sets have fewer than `k` items.
+/// The answers come from the `k` least hashes of the union, at the smaller `k` of the two, unless
+/// another [`Estimator`] was chosen. They are exact if both sets have fewer than `k` items.
 ///
 /// ```
 /// use minwise::{BottomK, PolyHash};
@@ -33,6 +36,16 @@ pub struct Comparison {
     rate: Option<f64>,
     /// How many independent comparisons this one has the median similarity of.
     groups: u8,
+    /// For the full estimator, unless both sets are whole.
+    counts: Option<Counts>,
+    /// Whether an empty set may stand for an input that has content.
+    doubts_empty: bool,
+}
+
+/// Whether an input that has content can yield no item of this kind, as a sequence shorter than
+/// its k-mers does. Two such inputs are not known to be alike.
+pub(crate) fn may_yield_nothing(items: Items) -> bool {
+    !matches!(items, Items::Keys | Items::Ints | Items::Lines)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,28 +57,80 @@ struct Side {
 }
 
 impl Side {
+    #[inline]
+    fn new(sample: Sample, drawn: usize) -> Self {
+        Self { drawn, size: sample.is_whole().then_some(sample.hashes.len()) }
+    }
+
     fn is_all_drawn(self) -> bool {
         self.size == Some(self.drawn)
     }
 }
 
 impl Comparison {
+    /// By the default estimator, taking an empty set at its word.
     pub(crate) fn of(a: Sample, b: Sample) -> Self {
-        let k = a.k.min(b.k);
-        let (a, b) = (a.cut_to(k), b.cut_to(k));
-        let side = |sample: Sample, drawn| Side {
-            drawn,
-            size: sample.is_whole().then_some(sample.hashes.len()),
-        };
-        if a.is_whole() && b.is_whole() {
-            let (from_a, from_b) = (a.hashes.len(), b.hashes.len());
-            let taken = from_a + from_b - shared(a.hashes, b.hashes);
-            return Self { a: side(a, from_a), b: side(b, from_b), taken, rate: None, groups: 1 };
+        Self::between(a, b, Estimator::Union, Items::Keys)
+    }
+
+    pub(crate) fn between(a: Sample, b: Sample, estimator: Estimator, items: Items) -> Self {
+        let shared = shared(a.hashes, b.hashes, estimator.take(a, b).unwrap_or(usize::MAX));
+        Self::from_shared(a, b, estimator, items, shared)
+    }
+
+    /// With no pass over the hashes. `shared` counts those in both lists: among as many of the
+    /// least of their union as the estimator takes, or else among all.
+    #[inline]
+    pub(crate) fn from_shared(
+        a: Sample,
+        b: Sample,
+        estimator: Estimator,
+        items: Items,
+        shared: usize,
+    ) -> Self {
+        match estimator.take(a, b) {
+            Some(k) => Self::of_least(a.cut_to(k), b.cut_to(k), shared),
+            None => Self::of_all(a, b, shared),
         }
-        let Overlap { from_a, from_b } = overlap(a.hashes, b.hashes, k);
+        .about(items)
+    }
+
+    #[inline]
+    fn of_least(a: Sample, b: Sample, shared: usize) -> Self {
+        let from_a = drawn_from_first(a.hashes, b.hashes, a.k + shared);
+        let from_b = a.k + shared - from_a;
         let last = a.hashes[..from_a].last().max(b.hashes[..from_b].last());
-        let rate = last.map(|&hash| rate(hash));
-        Self { a: side(a, from_a), b: side(b, from_b), taken: k, rate, groups: 1 }
+        let rate = last.map(|&hash| rate(hash, a.range));
+        Self::new(Side::new(a, from_a), Side::new(b, from_b), shared, rate, None)
+    }
+
+    #[inline]
+    fn of_all(a: Sample, b: Sample, shared: usize) -> Self {
+        let (ours, theirs) = (a.to_scaled(), b.to_scaled());
+        let threshold = ours.threshold.min(theirs.threshold);
+        let (from_a, from_b) = (ours.below(threshold).len(), theirs.below(threshold).len());
+        // Of the hashes from the threshold up, one list has at most the threshold itself.
+        let next = [a.hashes.get(from_a), b.hashes.get(from_b)];
+        let shared = shared - usize::from(next == [Some(&threshold); 2]);
+        let rate = (threshold < a.range).then(|| rate(threshold, a.range));
+        let counts = rate.map(|_| Counts {
+            a: a.distinct().value(),
+            b: b.distinct().value(),
+            thresholds: ours.threshold.cmp(&theirs.threshold),
+        });
+        Self::new(Side::new(a, from_a), Side::new(b, from_b), shared, rate, counts)
+    }
+
+    #[inline]
+    fn new(a: Side, b: Side, shared: usize, rate: Option<f64>, counts: Option<Counts>) -> Self {
+        let taken = a.drawn + b.drawn - shared;
+        Self { a, b, taken, rate, groups: 1, counts, doubts_empty: false }
+    }
+
+    /// The same, given what the keys stand for.
+    #[inline]
+    pub(crate) fn about(self, items: Items) -> Self {
+        Self { doubts_empty: may_yield_nothing(items), ..self }
     }
 
     /// Of an odd number of independent comparisons, the one with the median similarity.
@@ -74,11 +139,13 @@ impl Comparison {
         Self { groups: all.len() as u8, ..all[all.len() / 2] }
     }
 
-    /// |A ∩ B| / |A ∪ B|. Two empty sets give 1.
+    /// |A ∩ B| / |A ∪ B|. Two empty sets give 1, except that from `compare_with`, two with no
+    /// shingles or k-mers give an [unknown](Estimate::is_unknown) share.
     #[inline]
     pub fn jaccard(&self) -> Estimate {
         match self.rate {
-            None if self.taken == 0 => Estimate::exact(1.0),
+            None if self.taken == 0 => self.of_nothing(),
+            Some(_) if self.taken == 0 => Estimate::unknown(),
             None => Estimate::exact(self.shared() as f64 / self.taken as f64),
             Some(_) if self.a.size == Some(0) || self.b.size == Some(0) => Estimate::exact(0.0),
             Some(rate) => {
@@ -87,7 +154,7 @@ impl Comparison {
         }
     }
 
-    /// |A ∩ B| / |A|. An empty A gives 1.
+    /// |A ∩ B| / |A|. An empty A is treated as in [`jaccard`](Self::jaccard).
     ///
     /// If B is so much larger that none of A is sampled, the value is 0 and the interval [0, 1].
     pub fn a_in_b(&self) -> Estimate {
@@ -101,23 +168,24 @@ impl Comparison {
 
     /// |A ∪ B|.
     pub fn union_size(&self) -> Estimate {
-        self.size_in_union(self.taken)
+        self.agreed(self.size_in_union(self.taken), |parts| parts.union)
     }
 
     /// |A ∩ B|.
     pub fn intersection_size(&self) -> Estimate {
         // Unless all is exact, at most one side knows its size.
-        self.size_in(if self.a.size.is_some() { self.a } else { self.b }, self.shared())
+        let side = if self.a.size.is_some() { self.a } else { self.b };
+        self.agreed(self.size_in(side, self.shared()), |parts| parts.both)
     }
 
     /// |A \ B|.
     pub fn a_minus_b(&self) -> Estimate {
-        self.size_in(self.a, self.a.drawn - self.shared())
+        self.agreed(self.size_in(self.a, self.a.drawn - self.shared()), |parts| parts.only[0])
     }
 
     /// |B \ A|.
     pub fn b_minus_a(&self) -> Estimate {
-        self.size_in(self.b, self.b.drawn - self.shared())
+        self.agreed(self.size_in(self.b, self.b.drawn - self.shared()), |parts| parts.only[1])
     }
 
     #[inline]
@@ -125,10 +193,25 @@ impl Comparison {
         self.a.drawn + self.b.drawn - self.taken
     }
 
+    /// A share of the empty set.
+    fn of_nothing(&self) -> Estimate {
+        if self.doubts_empty { Estimate::unknown() } else { Estimate::exact(1.0) }
+    }
+
+    /// A size of the full estimator, at the value that agrees with each sketch's own count.
+    fn agreed(&self, size: Estimate, part: impl Fn(Parts) -> f64) -> Estimate {
+        match (self.counts, self.rate) {
+            (Some(counts), Some(rate)) if !size.is_exact() => {
+                size.valued(part(counts.parts([self.a.drawn, self.b.drawn], self.shared(), rate)))
+            }
+            _ => size,
+        }
+    }
+
     fn containment(&self, inner: Side, outer: Side) -> Estimate {
         match (inner.size, outer.size) {
-            (Some(0), _) => Estimate::exact(1.0),
-            (_, Some(0)) => Estimate::exact(0.0),
+            (Some(0), _) => self.of_nothing(),
+            (_, Some(0)) if inner.drawn > 0 => Estimate::exact(0.0),
             _ => self.share_of(inner, self.shared()),
         }
     }
@@ -153,7 +236,11 @@ impl Comparison {
     }
 
     fn size_in_union(&self, hits: usize) -> Estimate {
-        self.rate.map_or(Estimate::exact(hits as f64), |rate| part_size(hits, self.taken, rate))
+        match self.rate {
+            None => Estimate::exact(hits as f64),
+            Some(rate) if self.counts.is_some() => scaled_size(hits, rate),
+            Some(rate) => part_size(hits, self.taken, rate),
+        }
     }
 }
 
@@ -169,7 +256,8 @@ mod tests {
     use crate::field::P;
 
     fn compare(a: &[u64], b: &[u64], k: usize) -> Comparison {
-        Comparison::of(Sample { hashes: a, k }.cut_to(k), Sample { hashes: b, k }.cut_to(k))
+        let sample = |hashes| Sample::bottom_k(hashes, k, P).cut_to(k);
+        Comparison::of(sample(a), sample(b))
     }
 
     fn answers(c: Comparison) -> [Estimate; 7] {

@@ -1,8 +1,10 @@
 //! Estimators and their intervals, as pure functions.
 
+mod agreement;
 mod binomial;
 mod comparison;
 mod entropy;
+mod estimator;
 mod evidence;
 mod minima;
 mod overlap;
@@ -11,7 +13,9 @@ mod slots;
 mod value;
 
 pub use comparison::Comparison;
+pub(crate) use comparison::may_yield_nothing;
 pub(crate) use entropy::WalkEntropy;
+pub use estimator::Estimator;
 pub(crate) use minima::distinct_from_minima;
 pub(crate) use sample::Sample;
 pub(crate) use slots::{distinct_from_slots, share_of_slots};

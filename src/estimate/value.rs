@@ -32,12 +32,14 @@ pub struct Estimate {
     scale: f64,
     /// How many independent estimates this one is the median of.
     groups: u8,
+    /// Unless 0, the value is the Mash distance at this length, and the evidence is a similarity's.
+    kmer: u8,
 }
 
 impl Estimate {
     #[inline]
     pub(super) fn new(value: f64, evidence: Evidence) -> Self {
-        Self { value, confidence: 0.95, evidence, scale: 1.0, groups: 1 }
+        Self { value, confidence: 0.95, evidence, scale: 1.0, groups: 1, kmer: 0 }
     }
 
     /// A value that is known.
@@ -54,6 +56,11 @@ impl Estimate {
         let (hits, draws) = (hits as u32, draws as u32);
         let value = f64::from(hits) / f64::from(draws.max(1));
         Self::new(value, Evidence::Share { hits, draws, unseen })
+    }
+
+    /// A share of which nothing is known.
+    pub(crate) fn unknown() -> Self {
+        Self::share(0, 0, 1.0)
     }
 
     /// This estimate multiplied by a known, non-negative factor.
@@ -108,6 +115,29 @@ impl Estimate {
         self.evidence == Evidence::Exact
     }
 
+    /// Whether there was no sample to go by. The value is then no guess, and the interval holds
+    /// all that is possible.
+    pub fn is_unknown(&self) -> bool {
+        matches!(self.evidence, Evidence::Share { draws: 0, .. })
+    }
+
+    /// The Mash distance that goes with this Jaccard similarity J of k-mers of the given
+    /// `length`, of bases or of amino acids: ln((1 + J) / 2J) / length, and at most 1.
+    ///
+    /// ```
+    /// use minwise::{BottomK, PolyHash};
+    ///
+    /// let sets = BottomK::from_sets(64, &PolyHash::new(0), &[1, 2, 2, 3], &[0, 2, 4])?;
+    /// let distance = sets[0].jaccard(&sets[1])?.mash_distance(21);
+    /// assert!((distance.value() - 2f64.ln() / 21.0).abs() < 1e-15);
+    /// # Ok::<(), minwise::Error>(())
+    /// ```
+    #[must_use]
+    pub fn mash_distance(self, length: u8) -> Self {
+        let kmer = length.max(1);
+        Self { value: mash_distance(self.value, kmer), kmer, ..self }
+    }
+
     /// The confidence of the interval.
     pub fn confidence(&self) -> f64 {
         self.confidence
@@ -124,8 +154,19 @@ impl Estimate {
 
     fn bound(&self, end: End) -> f64 {
         let tail = tail_of_each(self.groups, 0.5 * (1.0 - self.confidence));
-        self.evidence.bound(end, tail).map_or(self.value, |bound| bound * self.scale)
+        let bound = |end| Some(self.evidence.bound(end, tail)? * self.scale);
+        // The distance falls as the similarity rises.
+        match (self.kmer, end) {
+            (0, _) => bound(end),
+            (kmer, End::Low) => bound(End::High).map(|high| mash_distance(high, kmer)),
+            (kmer, End::High) => bound(End::Low).map(|low| mash_distance(low, kmer)),
+        }
+        .unwrap_or(self.value)
     }
+}
+
+fn mash_distance(jaccard: f64, length: u8) -> f64 {
+    (((1.0 + jaccard) / (2.0 * jaccard)).ln() / f64::from(length)).clamp(0.0, 1.0)
 }
 
 /// Prints `0.2500 (exact)` or `0.2480 (95%: 0.2218 to 0.2757)`. Without a precision such as

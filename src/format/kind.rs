@@ -31,9 +31,15 @@ pub enum SketchKind {
     Signature = 7,
     /// `index`.
     LshIndex = 8,
+    /// `scaled`.
+    Scaled = 9,
+    /// `min-count`.
+    MinCount = 10,
+    /// `collection`.
+    Collection = 11,
 }
 
-const NAMES: [(SketchKind, &str); 8] = [
+const NAMES: [(SketchKind, &str); 11] = [
     (SketchKind::BottomK, "bottom-k"),
     (SketchKind::Rarity, "rarity"),
     (SketchKind::Window, "window"),
@@ -42,6 +48,9 @@ const NAMES: [(SketchKind, &str); 8] = [
     (SketchKind::Entropy, "entropy"),
     (SketchKind::Signature, "signature"),
     (SketchKind::LshIndex, "index"),
+    (SketchKind::Scaled, "scaled"),
+    (SketchKind::MinCount, "min-count"),
+    (SketchKind::Collection, "collection"),
 ];
 
 impl SketchKind {

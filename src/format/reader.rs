@@ -57,10 +57,13 @@ impl<'a> Reader<'a> {
 
     /// `count` canonical hashes in strictly ascending order.
     pub(crate) fn ascending_hashes(&mut self, count: usize) -> Result<Vec<u64>> {
+        self.hashes_below(count, P)
+    }
+
+    /// `count` hashes below `threshold`, in strictly ascending order.
+    pub(crate) fn hashes_below(&mut self, count: usize, threshold: u64) -> Result<Vec<u64>> {
         let hashes = self.words(count)?;
-        if !hashes.is_sorted_by(|a, b| a < b) || hashes.last() >= Some(&P) {
-            return Err(Error::corrupt("its hashes are out of order or out of range"));
-        }
+        check_stored_hashes(&hashes, threshold)?;
         Ok(hashes)
     }
 
@@ -71,4 +74,20 @@ impl<'a> Reader<'a> {
             left => Err(Error::corrupt(format_args!("{left} of its bytes belong to no field"))),
         }
     }
+}
+
+/// Whether `hashes` rise strictly, and stay below `threshold`. It takes no branch for a hash.
+pub(crate) fn ascend_below(hashes: &[u64], threshold: u64) -> bool {
+    let Some(&last) = hashes.last() else { return true };
+    let pairs = hashes.iter().zip(&hashes[1..]);
+    // The top bit of this is the borrow of `a − b`, which any vector unit can work out.
+    let rises = |(&a, &b): (&u64, &u64)| (!a & b) | (!(a ^ b) & a.wrapping_sub(b));
+    last < threshold && pairs.map(rises).fold(u64::MAX, |all, it| all & it) >> 63 == 1
+}
+
+pub(crate) fn check_stored_hashes(hashes: &[u64], threshold: u64) -> Result<()> {
+    if ascend_below(hashes, threshold) {
+        return Ok(());
+    }
+    Err(Error::corrupt("its hashes are out of order or out of range"))
 }

@@ -114,7 +114,7 @@ fn power(base: f64, exponent: usize) -> f64 {
     })
 }
 
-/// A quick hash of one band's fingerprints, for tables that are never stored.
+/// A quick hash of one band's fingerprints. Saved indexes hold it, so it is frozen.
 #[inline]
 pub(super) fn bucket_key(band: &[u32]) -> u32 {
     let mix = |key: u64, &row| (key.rotate_left(32) ^ u64::from(row)).wrapping_mul(slots::GOLDEN);

@@ -13,6 +13,7 @@ use crate::format::{Reader, SketchKind, Writer, serde_as_bytes};
 use crate::hash::HashFunction;
 use crate::key::Items;
 use crate::sketch::Signature;
+use crate::sketch::shared::stream::check_field;
 use crate::sketch::slots::{check_k, fingerprint, matches, same_k};
 
 /// Finds the stored [`Signature`]s that are similar to a given one, without reading the rest.
@@ -96,6 +97,7 @@ impl LshIndex {
         banding: Banding,
     ) -> Result<Self> {
         let hash = hash.as_ref();
+        check_field(SketchKind::Signature, hash)?;
         let table = Table::new(k, banding.fitting(check_k(k)?)?, 0);
         // `abs` turns −0 into 0, so that equal indexes have equal bytes.
         let threshold = within("the threshold", threshold, 0.0..=1.0)?.abs();
@@ -173,6 +175,37 @@ impl LshIndex {
     /// memory.
     pub fn remove(&mut self, id: u64) -> bool {
         self.rows.remove(&id).map(|row| self.table.remove(row)).is_some()
+    }
+
+    /// Adds every signature of `other`. This index keeps its own threshold and bands.
+    ///
+    /// # Errors
+    ///
+    /// If an id is in both, there would be more than 2^31 signatures, or the two differ in k, hash
+    /// function or kind of item.
+    pub fn merge(&mut self, other: &Self) -> Result<()> {
+        self.merge_renumbered(other, |id| id)
+    }
+
+    /// For the Python package: `merge` under new ids, which differ from each other.
+    #[doc(hidden)]
+    pub fn merge_renumbered(&mut self, other: &Self, new_id: impl Fn(u64) -> u64) -> Result<()> {
+        self.hash.check_same(&other.hash)?;
+        same("their kind of item", self.items, other.items)?;
+        same_k(self.k(), other.k())?;
+        within("the number of signatures in an index", self.len() + other.len(), 0..=MAX_ROWS)?;
+        if let Some(id) = other.ids().map(&new_id).filter(|&id| self.contains(id)).min() {
+            return Err(Error::invalid(format!("both indexes have the id {id}")));
+        }
+        other.rows.iter().try_for_each(|(&id, &row)| {
+            self.insert_row(new_id(id), other.table.fingerprints(row).iter().copied())
+        })
+    }
+
+    /// For the Python package: the fingerprints of the signature under `id`.
+    #[doc(hidden)]
+    pub fn row(&self, id: u64) -> Option<&[u32]> {
+        self.rows.get(&id).map(|&row| self.table.fingerprints(row))
     }
 
     /// The candidates that reach the threshold: most similar first, then by id.

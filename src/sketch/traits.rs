@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::estimate::Estimate;
 use crate::format::SketchKind;
 use crate::hash::HashFunction;
-use crate::key::{Items, Key};
+use crate::key::{Items, Key, Strings};
 
 /// Other crates cannot name this, so the traits can gain methods.
 pub trait Sealed {}
@@ -55,6 +55,13 @@ pub trait Sketch: Sealed + Clone + Debug + Eq + Send + Sync + 'static {
 
     /// Adds each key. This is the fastest way in.
     fn insert_slice(&mut self, keys: &[u64]);
+
+    /// Adds each string of a column. This is the fastest way in for text and bytes.
+    ///
+    /// # Errors
+    ///
+    /// If an offset or a view lies outside the bytes. Strings before it may have been added.
+    fn insert_strings(&mut self, strings: Strings<'_>) -> Result<()>;
 
     /// Forgets every item, and keeps the settings.
     fn clear(&mut self);

@@ -48,6 +48,8 @@ impl<'a> Sketcher<'a> {
             self.first = start;
         }
         let mut least = sorted_distinct(&self.hashes[start - self.first..end - self.first]);
+        // Another tool's function gives its range for a key that stands for no item.
+        least.truncate(least.partition_point(|&it| it < hash.range()));
         if least.len() > k {
             least.truncate(k);
             least.shrink_to_fit();
@@ -56,7 +58,7 @@ impl<'a> Sketcher<'a> {
             self.copies.resize(64, hash.clone());
             hash.clone()
         });
-        BottomK(Stream::of(copy, self.empty.items(), LeastHashes::new(k, least)))
+        BottomK(Stream::of(copy, self.empty.items(), LeastHashes::new(k, hash.range(), least)))
     }
 }
 
@@ -112,7 +114,7 @@ impl BottomK {
         sketches: &[Self],
         a: usize,
     ) -> impl Iterator<Item = (usize, usize, Comparison)> + '_ {
-        let sample = move |at: usize| sketches[at].0.view().sample();
+        let sample = move |at: usize| sketches[at].sample();
         (a + 1..sketches.len()).map(move |b| (a, b, Comparison::of(sample(a), sample(b))))
     }
 }

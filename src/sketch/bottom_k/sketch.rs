@@ -4,7 +4,8 @@ use crate::error::Result;
 use crate::estimate::Sample;
 use crate::hash::HashFunction;
 use crate::key::Items;
-use crate::sketch::shared::least_hashes::{LeastHashes, MAX_K, checked_k};
+use crate::sketch::scaled::Scaled;
+use crate::sketch::shared::least_hashes::{LeastHashes, MAX_K, checked_hashes, checked_k};
 use crate::sketch::shared::queries::set_queries;
 use crate::sketch::shared::stream::Stream;
 use crate::sketch::shared::verbs::{merge_verb, verbs};
@@ -45,16 +46,43 @@ impl BottomK {
     ///
     /// If `k` is 0 or above [`MAX_K`](Self::MAX_K).
     pub fn new(k: usize, hash: &impl AsRef<HashFunction>) -> Result<Self> {
-        Stream::new(hash.as_ref(), LeastHashes::new(checked_k(k)?, Vec::new())).map(Self)
+        Self::from_hashes(k, hash, &[])
+    }
+
+    /// The sketch that holds these [`hashes`](Self::hashes), which `hash` must have made.
+    ///
+    /// # Errors
+    ///
+    /// If `k` is out of range, or the hashes are more than `k`, out of range or not ascending.
+    pub fn from_hashes(k: usize, hash: &impl AsRef<HashFunction>, hashes: &[u64]) -> Result<Self> {
+        let (hash, k) = (hash.as_ref(), checked_k(k)?);
+        let hashes = checked_hashes(hashes, k, hash.range())?;
+        Stream::new(hash, LeastHashes::new(k, hash.range(), hashes)).map(Self)
     }
 
     pub(crate) fn of(hash: HashFunction, items: Items, sample: Sample<'_>) -> Self {
-        Self(Stream::of(hash, items, LeastHashes::new(sample.k, sample.hashes.into())))
+        let state = LeastHashes::new(sample.k, sample.range, sample.hashes.into());
+        Self(Stream::of(hash, items, state))
     }
 
     /// The most hashes that it holds.
     pub fn k(&self) -> usize {
         self.0.view().k
+    }
+
+    /// The scaled sketch of the same set. Its threshold is the k-th hash, if there is one.
+    pub fn to_scaled(&self) -> Scaled {
+        Scaled::of(self.0.hash.clone(), self.items(), self.sample())
+    }
+
+    /// The sketch of the items in both sets, as [`Scaled::intersect`] gives.
+    pub fn intersect(&self, other: &Self) -> Result<Scaled> {
+        self.to_scaled().intersect(&other.to_scaled())
+    }
+
+    /// The sketch of the items in this set and not in `other`, as [`Scaled::subtract`] gives.
+    pub fn subtract(&self, other: &Self) -> Result<Scaled> {
+        self.to_scaled().subtract(&other.to_scaled())
     }
 }
 

@@ -141,7 +141,7 @@ impl Median {
         other.0.with_state(|theirs| self.0.parts().0.merge(theirs))
     }
 
-    fn check_same(&self, other: &Self) -> Result<()> {
+    pub(in crate::sketch) fn check_same(&self, other: &Self) -> Result<()> {
         self.0.check_same(&other.0)?;
         let (ours, theirs) = (self.accuracy(), other.accuracy());
         same("epsilon", ours.epsilon(), theirs.epsilon())?;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::error::{Result, within};
 use crate::estimate::{Estimate, Sample};
+use crate::field::P;
 
 #[derive(Clone)]
 pub(crate) struct CountedSample {
@@ -21,7 +22,7 @@ impl CountedSample {
     }
 
     pub(crate) fn sample(&self) -> Sample<'_> {
-        Sample { hashes: &self.hashes, k: self.k }
+        Sample::bottom_k(&self.hashes, self.k, P)
     }
 
     pub(crate) fn rarity(&self, count: u64) -> Result<Estimate> {

@@ -1,4 +1,4 @@
-//! The k smallest distinct hashes of a stream.
+//! The k least distinct hashes of a stream, of those below a threshold.
 //!
 //! Hashes that pass the filter wait in a buffer. When about k have come, they are sorted and merged
 //! with the ones held, which lowers the limit. That does a heap's job in constant expected time a
@@ -11,21 +11,22 @@ use super::sort::{least_of_union, sorted_distinct};
 use super::stream::{Merge, State};
 use crate::error::{Error, Result, within};
 use crate::estimate::Sample;
-use crate::field::P;
-use crate::format::{Reader, SketchKind, Writer};
+use crate::format::{Reader, SketchKind, Writer, ascend_below};
 use crate::hash::{HashFunction, Sieve};
 
-/// A finished sketch.
+/// A finished sketch: the fields of a [`Sample`].
 #[derive(Clone)]
 pub(crate) struct Held {
     pub k: usize,
-    /// At most `k`, strictly ascending.
-    pub hashes: Arc<Vec<u64>>,
+    threshold: u64,
+    range: u64,
+    hashes: Arc<Vec<u64>>,
 }
 
 impl Held {
+    #[inline]
     pub(crate) fn sample(&self) -> Sample<'_> {
-        Sample { hashes: &self.hashes, k: self.k }
+        Sample { hashes: &self.hashes, k: self.k, threshold: self.threshold, range: self.range }
     }
 }
 
@@ -45,21 +46,44 @@ pub(crate) struct LeastHashes {
 /// The share of duplicates is weighed after this many keys.
 const STRETCH: usize = 1 << 14;
 
+/// However large k is, no more survivors than this wait, or than there are hashes held.
+const PILE: usize = 1 << 16;
+
 pub(crate) const MAX_K: usize = 1 << 26;
 
 pub(crate) fn checked_k(k: usize) -> Result<usize> {
     within("k", k, 1..=MAX_K)
 }
 
+/// A caller's hashes, if they are at most `most`, strictly ascending and below `threshold`.
+pub(crate) fn checked_hashes(hashes: &[u64], most: usize, threshold: u64) -> Result<Vec<u64>> {
+    within("the number of hashes", hashes.len(), 0..=most)?;
+    if !ascend_below(hashes, threshold) {
+        return Err(Error::invalid(format!("the hashes must rise, and stay below {threshold}")));
+    }
+    Ok(hashes.to_vec())
+}
+
 impl LeastHashes {
-    /// `hashes` are strictly ascending, and at most `k`.
-    pub(crate) fn new(k: usize, hashes: Vec<u64>) -> Self {
-        let limit = hashes.get(k - 1).copied().unwrap_or(P);
-        let held = Held { k, hashes: Arc::new(hashes) };
+    /// `hashes` are strictly ascending, below `range`, and at most `k`.
+    pub(crate) fn new(k: usize, range: u64, hashes: Vec<u64>) -> Self {
+        Self::below(k, range, range, hashes)
+    }
+
+    /// The same, for the hashes below `threshold` alone.
+    pub(crate) fn below(k: usize, threshold: u64, range: u64, hashes: Vec<u64>) -> Self {
+        let limit = hashes.get(k - 1).copied().unwrap_or(threshold);
+        let held = Held { k, threshold, range, hashes: Arc::new(hashes) };
         Self { held, limit, survivors: Vec::new(), duplicates: 0, keys: 0, repeats: None }
     }
 
+    /// Forgets the hashes, and takes a new threshold.
+    pub(crate) fn restart(&mut self, threshold: u64) {
+        *self = Self::below(self.held.k, threshold, self.held.range, Vec::new());
+    }
+
     fn hold(&mut self, mut hashes: Vec<u64>) {
+        hashes.truncate(hashes.partition_point(|&hash| hash < self.held.threshold));
         hashes.truncate(self.held.k);
         if let Some(&last) = hashes.get(self.held.k - 1) {
             self.limit = last;
@@ -96,14 +120,18 @@ impl LeastHashes {
         if keys.len() < wanted + wanted / 2 {
             return 0;
         }
-        self.limit = P / keys.len() as u64 * wanted as u64;
+        let guess = self.held.range / keys.len() as u64 * wanted as u64;
+        if guess >= self.held.threshold {
+            return 0;
+        }
+        self.limit = guess;
         self.survivors.reserve(wanted + wanted / 4);
         hash.sift(keys, self);
         self.fold();
         if self.held.hashes.len() == k {
             return keys.len();
         }
-        self.limit = P;
+        self.limit = self.held.threshold;
         0
     }
 
@@ -140,7 +168,10 @@ impl Sieve for LeastHashes {
     fn admit(&mut self, hashes: &[u64], _: &[usize]) {
         self.survivors.extend_from_slice(hashes);
         // Before the first fold there is nothing to merge with, so one large sort is cheapest.
-        let enough = if self.held.hashes.is_empty() { 2 * self.held.k } else { self.held.k };
+        let enough = match self.held.hashes.len() {
+            0 => 2 * self.held.k.min(PILE),
+            held => self.held.k.min(held.max(PILE)),
+        };
         if self.survivors.len() >= enough {
             self.fold();
         }
@@ -149,6 +180,7 @@ impl Sieve for LeastHashes {
 
 impl State for LeastHashes {
     const KIND: SketchKind = SketchKind::BottomK;
+    const ANY_RANGE: bool = true;
     type View = Held;
 
     fn absorb(&mut self, hash: &HashFunction, keys: &[u64]) {
@@ -170,7 +202,7 @@ impl State for LeastHashes {
     }
 
     fn clear(&mut self) {
-        *self = Self::new(self.held.k, Vec::new());
+        self.restart(self.held.threshold);
     }
 
     fn encode(&mut self, out: &mut Writer) {
@@ -180,16 +212,19 @@ impl State for LeastHashes {
         out.words(&self.held.hashes);
     }
 
-    fn decode(from: &mut Reader<'_>, _: &HashFunction) -> Result<Self> {
+    fn decode(from: &mut Reader<'_>, hash: &HashFunction) -> Result<Self> {
         let k = checked_k(from.u32()? as usize).map_err(Error::corrupt)?;
         let count = within("the number of hashes", from.u32()? as usize, 0..=k);
-        Ok(Self::new(k, from.ascending_hashes(count.map_err(Error::corrupt)?)?))
+        let hashes = from.hashes_below(count.map_err(Error::corrupt)?, hash.range())?;
+        Ok(Self::new(k, hash.range(), hashes))
     }
 }
 
 impl Merge for LeastHashes {
     fn merge(&mut self, other: &Held) -> Result<()> {
         self.held.k = self.held.k.min(other.k);
+        self.held.threshold = self.held.threshold.min(other.threshold);
+        self.limit = self.limit.min(other.threshold);
         self.hold(least_of_union(&self.held.hashes, &other.hashes, self.held.k).0);
         Ok(())
     }

@@ -4,23 +4,28 @@
 macro_rules! set_queries {
     ($sketch:ident) => {
         impl $sketch {
-            /// The hashes held, ascending.
-            pub fn hashes(&self) -> &[u64] {
-                self.0.view().sample().hashes
+            #[inline]
+            pub(crate) fn sample(&self) -> $crate::estimate::Sample<'_> {
+                self.0.view().sample()
             }
 
-            /// Whether it has no items.
+            /// The hashes held, ascending.
+            pub fn hashes(&self) -> &[u64] {
+                self.sample().hashes
+            }
+
+            /// Whether it holds no hashes.
             pub fn is_empty(&self) -> bool {
                 self.hashes().is_empty()
             }
 
             /// The number of distinct items.
             pub fn distinct(&self) -> $crate::Estimate {
-                self.0.view().sample().distinct()
+                self.sample().distinct()
             }
 
             /// Similarity, containment both ways, and the sizes of the union, the intersection and
-            /// the differences, from one pass at the smaller k. This sketch is A, and `other` is B.
+            /// the differences, from one pass. This sketch is A, and `other` is B.
             ///
             /// # Errors
             ///
@@ -28,7 +33,20 @@ macro_rules! set_queries {
             /// two.
             pub fn compare(&self, other: &Self) -> $crate::Result<$crate::Comparison> {
                 self.0.check_same(&other.0)?;
-                Ok($crate::Comparison::of(self.0.view().sample(), other.0.view().sample()))
+                Ok($crate::Comparison::of(self.sample(), other.sample()))
+            }
+
+            /// [`compare`](Self::compare) with an estimator of your choice. It also takes no
+            /// evidence for a match: if the items are shingles or k-mers, of which an input may
+            /// yield none, a share of an empty set is [unknown](crate::Estimate::is_unknown).
+            pub fn compare_with(
+                &self,
+                other: &Self,
+                estimator: $crate::Estimator,
+            ) -> $crate::Result<$crate::Comparison> {
+                self.0.check_same(&other.0)?;
+                let (a, b) = (self.sample(), other.sample());
+                Ok($crate::Comparison::between(a, b, estimator, self.items()))
             }
 
             /// The Jaccard similarity |A ∩ B| / |A ∪ B|. Two empty sets have 1.

@@ -6,18 +6,23 @@ use std::hint::select_unpredictable as select;
 const FEWEST: usize = 8;
 const MOST: usize = 1 << 22;
 
-/// The distinct values of `hashes`, ascending. They go to one or two bins for each hash.
+/// The distinct values of `hashes`, ascending.
 pub(crate) fn sorted_distinct(hashes: &[u64]) -> Vec<u64> {
+    let mut sorted = sorted(hashes);
+    sorted.dedup();
+    sorted
+}
+
+/// `hashes`, ascending. They go to one or two bins for each hash.
+pub(crate) fn sorted(hashes: &[u64]) -> Vec<u64> {
     let all = hashes.iter().fold(1, |all, hash| all | hash);
     let shift = all.ilog2().saturating_sub(hashes.len().max(1).ilog2());
     let bin = |hash: u64| (hash >> shift) as usize;
-    let mut sorted = sorted_in_bins(hashes, bin(all) + 1, bin, |&hash| hash).unwrap_or_else(|| {
+    sorted_in_bins(hashes, bin(all) + 1, bin, |&hash| hash).unwrap_or_else(|| {
         let mut sorted = hashes.to_vec();
         sorted.sort_unstable();
         sorted
-    });
-    sorted.dedup();
-    sorted
+    })
 }
 
 /// `records` in stable order of their hashes. It is fastest if about `count` lie below `limit`.

@@ -4,15 +4,18 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use crate::error::{Result, same};
+use crate::error::{Error, Result, same};
+use crate::field::P;
 use crate::format::{Reader, SketchKind, Writer};
 use crate::hash::HashFunction;
 use crate::kernel::Backend;
-use crate::key::Items;
+use crate::key::{Items, Keyer};
 
 /// The part of a sketch that is its own.
 pub(crate) trait State: Clone {
     const KIND: SketchKind;
+    /// Whether it can use a function whose hashes are not elements of the field.
+    const ANY_RANGE: bool = false;
     /// What queries read. It is made at the first query after a change and dropped before the next
     /// change, so it can share the state's data through an `Arc` that `make_mut` never copies.
     type View;
@@ -63,10 +66,23 @@ impl<S: State> Inner<S> {
     }
 }
 
+fn check_range<S: State>(hash: &HashFunction) -> Result<()> {
+    if S::ANY_RANGE { Ok(()) } else { check_field(S::KIND, hash) }
+}
+
+/// Fails unless the hashes are elements of the field, as a `kind` needs.
+pub(crate) fn check_field(kind: SketchKind, hash: &HashFunction) -> Result<()> {
+    if hash.range() == P {
+        return Ok(());
+    }
+    Err(Error::invalid(format!("a {kind} sketch cannot use the {} hash function", hash.family())))
+}
+
 impl<S: State> Stream<S> {
     /// Fails if `MINWISE_BACKEND` is wrong.
     pub(crate) fn new(hash: &HashFunction, state: S) -> Result<Self> {
         Backend::selected()?;
+        check_range::<S>(hash)?;
         Ok(Self::of(hash.clone(), Items::default(), state))
     }
 
@@ -74,6 +90,11 @@ impl<S: State> Stream<S> {
         let inner = Mutex::new(Inner { state, absorbed: 0 });
         let room = AtomicUsize::new(0);
         Self { hash, items, buffer: Vec::new(), waiting: 0, room, inner, view: OnceLock::new() }
+    }
+
+    #[inline]
+    pub(crate) fn keyer(&self) -> Keyer {
+        if S::ANY_RANGE { self.hash.keyer() } else { Keyer::default() }
     }
 
     #[inline]
@@ -164,6 +185,7 @@ impl<S: State> Stream<S> {
         Backend::selected()?;
         let (mut from, items) = Reader::open(bytes, S::KIND)?;
         let hash = HashFunction::decode(&mut from)?;
+        check_range::<S>(&hash).map_err(Error::corrupt)?;
         let state = S::decode(&mut from, &hash)?;
         from.finish()?;
         Ok(Self::of(hash, items, state))

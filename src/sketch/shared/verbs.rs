@@ -1,8 +1,12 @@
 //! The methods and traits that all sketches have, written once.
 
-/// Gives `struct $sketch(Stream<_>)` the common verbs. It supplies `new` and `k` itself.
+/// Gives `struct $sketch(Stream<_>)` the common verbs. It supplies `new`, `is_empty` and its
+/// size, which is `k` unless another is named.
 macro_rules! verbs {
     ($sketch:ident) => {
+        verbs!($sketch, k);
+    };
+    ($sketch:ident, $size:ident) => {
         impl $sketch {
             /// Labels the sketch with what its keys stand for. The label changes no key; sketches
             /// with different labels refuse to be combined.
@@ -28,7 +32,7 @@ macro_rules! verbs {
             /// Adds an integer, text or bytes. Items are buffered, and hashed together.
             #[inline]
             pub fn insert(&mut self, item: impl $crate::Key) {
-                self.0.insert(item.key());
+                self.0.insert(self.0.keyer().key(item));
             }
 
             /// Adds one byte string.
@@ -40,6 +44,15 @@ macro_rules! verbs {
             /// Adds each key. This is the fastest way in.
             pub fn insert_slice(&mut self, keys: &[u64]) {
                 self.0.insert_slice(keys);
+            }
+
+            /// Adds each string of a column. This is the fastest way in for text and bytes.
+            ///
+            /// # Errors
+            ///
+            /// If an offset or a view lies outside the bytes. Strings before it may have been added.
+            pub fn insert_strings(&mut self, strings: $crate::Strings<'_>) -> $crate::Result<()> {
+                self.0.keyer().for_each_batch(strings, |keys| self.0.insert_slice(keys))
             }
 
             /// Forgets every item, and keeps the settings.
@@ -95,6 +108,10 @@ macro_rules! verbs {
                 self.insert_slice(keys);
             }
 
+            fn insert_strings(&mut self, strings: $crate::Strings<'_>) -> $crate::Result<()> {
+                self.insert_strings(strings)
+            }
+
             fn clear(&mut self) {
                 self.clear();
             }
@@ -110,8 +127,9 @@ macro_rules! verbs {
 
         impl<K: $crate::Key> Extend<K> for $sketch {
             fn extend<I: IntoIterator<Item = K>>(&mut self, items: I) {
-                $crate::key::with_keys(items, |keys| {
-                    keys.iter().for_each(|&key| self.0.insert(key))
+                self.0.keyer().with_keys(items, |keys| match keys {
+                    [key] => self.0.insert(*key),
+                    _ => self.0.insert_slice(keys),
                 });
             }
         }
@@ -128,7 +146,7 @@ macro_rules! verbs {
         impl ::std::fmt::Debug for $sketch {
             fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
                 f.debug_struct(stringify!($sketch))
-                    .field("k", &self.k())
+                    .field(stringify!($size), &self.$size())
                     .field("items", &self.items())
                     .field("hash_function", self.hash_function())
                     .finish_non_exhaustive()
