@@ -1,0 +1,270 @@
+//! The keys of values and of columns, as a kind of item says.
+
+use std::ops::Range;
+
+use minwise::{Items, Keyer, Shingler, Strings};
+
+use super::aligned::{Aligned, RUN, is_blank};
+use super::column::{Column, Layout, Value};
+use super::error::{Error, Result};
+use super::marks::Marks;
+
+/// A long document is shingled this many bytes at a time, so that its keys are never all in memory.
+const PIECE: usize = 1 << 14;
+/// Fewer rows than this do not repay the fast path's setting up.
+const FEWEST: usize = 4;
+
+type Sink<'a> = dyn FnMut(&[u64]) + 'a;
+
+/// Turns values into keys. A null has none.
+///
+/// | Items | A value is |
+/// | --- | --- |
+/// | `keys` | one item, an integer or a string |
+/// | `ints` | one integer |
+/// | `lines` | one string, and no item if it is blank |
+/// | any other | a document, which a [`Shingler`] cuts |
+///
+/// Each call fails for a value of another type, or for a row that is out of range. The keys of the
+/// values before it are then in.
+#[derive(Clone)]
+pub struct KeyReader {
+    /// The keys so far, for the caller to take.
+    pub keys: Vec<u64>,
+    items: Items,
+    keyer: Keyer,
+    shingler: Option<Shingler>,
+    aligned: Aligned,
+    for_sets: bool,
+    marks: Option<Marks>,
+}
+
+impl KeyReader {
+    /// A reader that has no keys yet.
+    ///
+    /// # Errors
+    ///
+    /// If the length of a shingle or k-mer is out of range.
+    pub fn new(items: Items, keyer: Keyer) -> minwise::Result<Self> {
+        let whole = matches!(items, Items::Keys | Items::Ints | Items::Lines);
+        let shingler = if whole { None } else { Some(Shingler::with_keyer(items, keyer)?) };
+        let aligned = Aligned::new(items, keyer);
+        Ok(Self { keys: Vec::new(), items, keyer, shingler, aligned, for_sets: false, marks: None })
+    }
+
+    /// For a sink that ignores order and repeats. [`stream`](Self::stream) then gives it each
+    /// value of a dictionary once, however many rows name it.
+    #[must_use]
+    pub fn for_sets(self) -> Self {
+        Self { for_sets: true, ..self }
+    }
+
+    /// The kind of item.
+    pub fn items(&self) -> Items {
+        self.items
+    }
+
+    /// Whether each value is a document to be cut up.
+    pub fn has_documents(&self) -> bool {
+        self.shingler.is_some()
+    }
+
+    /// Appends the keys of one value.
+    #[inline]
+    pub fn push(&mut self, value: Value<'_>) -> Result<()> {
+        match value {
+            Value::Null => {}
+            Value::Int(number) if self.aligned.takes_ints() => {
+                let mut key = [number as u64];
+                self.keyer.integers(&mut key)?;
+                self.keys.push(key[0]);
+            }
+            Value::Int(_) => return Err(self.refusal("str or bytes, not int")),
+            Value::Bytes(text) => match &mut self.shingler {
+                Some(shingler) => shingler.push_document(text, &mut self.keys),
+                None if self.items == Items::Ints => {
+                    return Err(self.refusal("int, not str or bytes"));
+                }
+                None if self.items == Items::Lines && is_blank(text) => {}
+                None => self.keys.push(self.keyer.key(text)),
+            },
+        }
+        Ok(())
+    }
+
+    /// Appends the keys of strings that lie anywhere in memory.
+    pub fn push_strings(&mut self, texts: &[&[u8]]) -> Result<()> {
+        match self.items {
+            Items::Keys => self.push_items(texts),
+            Items::Lines => {
+                texts.split(|text| is_blank(text)).try_for_each(|some| self.push_items(some))
+            }
+            _ => texts.iter().try_for_each(|text| self.push(Value::Bytes(text))),
+        }
+    }
+
+    fn push_items(&mut self, texts: &[&[u8]]) -> Result<()> {
+        Ok(self.keyer.push_keys(Strings::from_slices(texts), &mut self.keys)?)
+    }
+
+    /// Appends the keys of some rows, in order. A list is refused.
+    pub fn push_range(&mut self, column: &Column, rows: Range<usize>) -> Result<()> {
+        column.check(&rows)?;
+        runs(rows, RUN).try_for_each(|mut rows| {
+            if rows.len() < FEWEST || !self.aligned.push(column, rows.clone(), &mut self.keys) {
+                return rows.try_for_each(|row| self.push(column.value(row)?));
+            }
+            self.aligned.gaps.close(&mut self.keys);
+            Ok(())
+        })
+    }
+
+    /// Appends the keys of each row, and then the number of keys so far to `ends`. A row is one
+    /// value, or a list of values.
+    pub fn push_rows(
+        &mut self,
+        column: &Column,
+        rows: Range<usize>,
+        ends: &mut Vec<usize>,
+    ) -> Result<()> {
+        column.check(&rows)?;
+        if !column.has_lists() {
+            return runs(rows, RUN).try_for_each(|rows| {
+                self.push_parts(column, rows.clone(), 1..rows.len() + 1, ends)
+            });
+        }
+        // Lists that follow one another in memory go to the kernel together.
+        let (mut items, mut span, mut cuts) = (column, 0..0, Vec::new());
+        for row in rows {
+            let (from, range) = column.list(row)?;
+            if !range.is_empty() {
+                if !std::ptr::eq(from, items) || range.start != span.end || span.len() >= RUN {
+                    self.push_parts(items, span, cuts.drain(..), ends)?;
+                    (items, span) = (from, range.start..range.start);
+                }
+                span.end = range.end;
+            }
+            cuts.push(span.len());
+        }
+        self.push_parts(items, span, cuts.drain(..), ends)
+    }
+
+    /// Appends the keys of `span`, and an end for each of `cuts`, which count values from its start.
+    fn push_parts(
+        &mut self,
+        column: &Column,
+        span: Range<usize>,
+        cuts: impl Iterator<Item = usize>,
+        ends: &mut Vec<usize>,
+    ) -> Result<()> {
+        let (mut end, mut done) = (self.keys.len(), 0);
+        if span.len() < FEWEST || !self.aligned.push(column, span.clone(), &mut self.keys) {
+            for cut in cuts {
+                (done..cut).try_for_each(|at| self.push(column.value(span.start + at)?))?;
+                ends.push(self.keys.len());
+                done = cut;
+            }
+        } else if self.aligned.gaps.is_empty() {
+            ends.extend(cuts.map(|cut| end + cut));
+        } else {
+            ends.extend(cuts.map(|cut| {
+                end += (done..cut).filter(|&at| !self.aligned.gaps.has(at)).count();
+                done = cut;
+                end
+            }));
+            self.aligned.gaps.close(&mut self.keys);
+        }
+        Ok(())
+    }
+
+    /// Hands the keys of some rows to `sink`, in runs that stay in the cache. Some are held back
+    /// until [`finish`](Self::finish). A list is refused.
+    pub fn stream(
+        &mut self,
+        column: &Column,
+        rows: Range<usize>,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        column.check(&rows)?;
+        match &column.layout {
+            Layout::Integers(integers) if column.nulls.is_none() && self.aligned.takes_ints() => {
+                if let Some(keys) = integers.as_keys().filter(|_| self.keyer.is_default()) {
+                    self.drain(sink);
+                    sink(&keys[rows]);
+                    return Ok(());
+                }
+            }
+            Layout::Coded(indices, dictionary) if self.for_sets => {
+                if !self.marks.as_ref().is_some_and(|marks| marks.dictionary.is(dictionary)) {
+                    self.stream_marked(sink)?;
+                    self.marks = Marks::new(dictionary, column.len());
+                }
+                if let Some(marks) = &mut self.marks {
+                    return marks.mark(indices, column.nulls.as_ref(), rows);
+                }
+            }
+            _ => {}
+        }
+        if self.has_documents() {
+            return rows
+                .into_iter()
+                .try_for_each(|row| self.stream_value(column.value(row)?, sink));
+        }
+        runs(rows, RUN).try_for_each(|rows| {
+            self.push_range(column, rows)?;
+            self.drain_if_full(sink);
+            Ok(())
+        })
+    }
+
+    /// [`stream`](Self::stream) for one value, which may be a document of any length.
+    pub fn stream_value(&mut self, mut value: Value<'_>, sink: &mut Sink<'_>) -> Result<()> {
+        while let (Value::Bytes(text), Some(shingler)) = (value, &mut self.shingler)
+            && let Some((piece, rest)) = text.split_at_checked(PIECE)
+        {
+            shingler.push(piece, &mut self.keys);
+            self.drain(sink);
+            value = Value::Bytes(rest);
+        }
+        self.push(value)?;
+        self.drain_if_full(sink);
+        Ok(())
+    }
+
+    /// Hands every key that is left to `sink`.
+    pub fn finish(&mut self, sink: &mut Sink<'_>) -> Result<()> {
+        let marked = self.stream_marked(sink);
+        self.drain(sink);
+        marked
+    }
+
+    fn stream_marked(&mut self, sink: &mut Sink<'_>) -> Result<()> {
+        // The values may be a dictionary in turn, and leave marks of their own.
+        while let Some(marks) = self.marks.take() {
+            marks.runs().try_for_each(|run| self.stream(&marks.dictionary.values, run, sink))?;
+        }
+        Ok(())
+    }
+
+    fn drain_if_full(&mut self, sink: &mut Sink<'_>) {
+        if self.keys.len() >= RUN {
+            self.drain(sink);
+        }
+    }
+
+    fn drain(&mut self, sink: &mut Sink<'_>) {
+        if !self.keys.is_empty() {
+            sink(&self.keys);
+            self.keys.clear();
+        }
+    }
+
+    #[cold]
+    fn refusal(&self, wanted: &str) -> Error {
+        Error::Type(format!("items=\"{}\" takes {wanted}", self.items))
+    }
+}
+
+fn runs(rows: Range<usize>, most: usize) -> impl Iterator<Item = Range<usize>> {
+    rows.clone().step_by(most).map(move |start| start..rows.end.min(start + most))
+}
