@@ -1,1 +1,3 @@
 //! Files to records, keys and sketches, and records back to files.
+
+pub mod arrow;
