@@ -75,6 +75,8 @@ pub use format::SketchKind;
 pub use hash::{Family, HashFunction, PolyHash, TwoLevelHash};
 pub use kernel::Backend;
 pub use key::{Items, Key, Keyer, Shingler, Strings};
+#[doc(hidden)]
+pub use lsh::dedup_parts;
 pub use lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member};
 pub use sketch::{
     Accuracy, AnySketch, BottomK, Entropy, Median, Mergeable, MinCount, MinHash, Rarity, Scaled,

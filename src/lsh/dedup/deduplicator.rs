@@ -1,19 +1,16 @@
-//! Finding the near-duplicates in a collection.
+//! A collection in memory, and its near-duplicates.
 
+use std::convert::Infallible;
 use std::fmt;
 
-use super::banding::Banding;
 use super::clusters::Clusters;
-use super::forms::{Forms, SLOTS, Shaper, buckets};
+use super::forms::{Forms, buckets};
+use super::link::{NONE, candidates};
+use super::rule::Rule;
+use super::shaper::Shaper;
 use crate::error::{Result, within};
 use crate::estimate::Estimate;
 use crate::hash::HashFunction;
-use crate::kernel::Backend;
-
-/// The chance that a pair at the threshold is a candidate.
-const RECALL: f64 = 0.999;
-/// The most documents, and a number that none of them has.
-const NONE: u32 = u32::MAX;
 
 /// Collects documents, as sets of keys, and finds those whose Jaccard similarity reaches a
 /// threshold.
@@ -39,9 +36,7 @@ const NONE: u32 = u32::MAX;
 /// ```
 #[derive(Clone)]
 pub struct Deduplicator {
-    hash: HashFunction,
-    banding: Banding,
-    threshold: f64,
+    rule: Rule,
     forms: Forms,
     /// The form of each document.
     documents: Vec<u32>,
@@ -55,13 +50,8 @@ impl Deduplicator {
     ///
     /// Unless `k` is from 16 to 2^20 and the threshold from 0.05 to 1.
     pub fn new(k: usize, hash: &impl AsRef<HashFunction>, threshold: f64) -> Result<Self> {
-        let hash = hash.as_ref();
-        Backend::selected()?;
-        within("k", k, 16..=1 << 20)?;
-        within("the threshold", threshold, 0.05..=1.0)?;
-        let banding = Banding::for_threshold(SLOTS, threshold, RECALL)?;
-        let forms = Forms::new(banding.bands(), k);
-        Ok(Self { hash: hash.clone(), banding, threshold, forms, documents: Vec::new() })
+        let rule = Rule::new(k, hash.as_ref(), threshold)?;
+        Ok(Self { forms: Forms::new(rule.bands()), rule, documents: Vec::new() })
     }
 
     /// The number of documents.
@@ -81,9 +71,12 @@ impl Deduplicator {
     /// If that would make more than 2^32 − 1 documents.
     pub fn insert_all(&mut self, documents: &[impl AsRef<[u64]>]) -> Result<()> {
         self.check_room(documents.len())?;
-        let mut shaper = Shaper::new(&self.hash, self.banding, self.forms.k());
-        let forms = documents.iter().map(|keys| self.forms.number(&shaper.form(keys.as_ref())));
-        self.documents.extend(forms);
+        let (mut shaper, mut form) = (Shaper::new(&self.rule), Vec::new());
+        for keys in documents {
+            form.clear();
+            shaper.push_form(keys.as_ref(), &mut form);
+            self.documents.push(self.forms.number(&form));
+        }
         Ok(())
     }
 
@@ -98,9 +91,14 @@ impl Deduplicator {
 
         self.check_room(documents.len())?;
         for some in documents.chunks(1 << 13) {
-            let shaper = || Shaper::new(&self.hash, self.banding, self.forms.k());
+            let shape = |shaper: &mut Shaper<'_>, keys: &[u64]| {
+                let mut form = Vec::new();
+                shaper.push_form(keys, &mut form);
+                form
+            };
+            let shaper = || Shaper::new(&self.rule);
             let forms: Vec<_> =
-                some.par_iter().map_init(shaper, |it, keys| it.form(keys.as_ref())).collect();
+                some.par_iter().map_init(shaper, |it, keys| shape(it, keys.as_ref())).collect();
             self.documents.extend(forms.iter().map(|form| self.forms.number(form)));
         }
         Ok(())
@@ -109,13 +107,13 @@ impl Deduplicator {
     /// Groups the documents that pairs connect. However many are alike, each is compared with a
     /// bounded number of others: see [`Clusters::is_exhaustive`].
     pub fn clusters(&self) -> Clusters<'_> {
-        Clusters::of(&self.forms, &self.documents, self.threshold)
+        Clusters::of(&self.forms, &self.documents, &self.rule)
     }
 
     /// Every candidate pair that reaches the threshold, lazily, as `(a, b, similarity)` with
     /// `a < b`, in order. n copies of one document make n(n − 1)/2 pairs.
     pub fn pairs(&self) -> impl Iterator<Item = (usize, usize, Estimate)> + '_ {
-        let bands = self.forms.bands();
+        let bands = self.rule.bands();
         // For each document and band, the next document in its bucket.
         let mut next = vec![NONE; self.len() * bands];
         let mut order = Vec::new();
@@ -128,21 +126,11 @@ impl Deduplicator {
         // For each document, the last one whose candidate it was.
         let mut seen_by = vec![NONE; self.len()];
         (0..self.len()).flat_map(move |a| {
-            let mut candidates = Vec::new();
-            for band in 0..bands {
-                let after = |document: usize| next[document * bands + band];
-                let mut b = after(a);
-                while b != NONE {
-                    if std::mem::replace(&mut seen_by[b as usize], a as u32) != a as u32 {
-                        candidates.push(b as usize);
-                    }
-                    b = after(b as usize);
-                }
-            }
-            candidates.sort_unstable();
+            let after = |b: u32, band: usize| Ok::<_, Infallible>(next[b as usize * bands + band]);
+            let Ok(candidates) = candidates(a as u32, bands, &mut seen_by, after);
             candidates.into_iter().filter_map(move |b| {
-                let (ours, theirs) = (self.documents[a], self.documents[b]);
-                Some((a, b, self.forms.jaccard(ours, theirs, self.threshold)?))
+                let sample = |document: usize| self.forms.sample(self.documents[document]);
+                Some((a, b as usize, self.rule.check(sample(a), sample(b as usize))?.jaccard()))
             })
         })
     }
@@ -156,8 +144,8 @@ impl fmt::Debug for Deduplicator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Deduplicator")
             .field("len", &self.len())
-            .field("k", &self.forms.k())
-            .field("threshold", &self.threshold)
+            .field("k", &self.rule.k())
+            .field("threshold", &self.rule.threshold())
             .finish_non_exhaustive()
     }
 }

@@ -1,0 +1,121 @@
+//! When two documents are duplicates: the settings, and the check of a candidate pair.
+
+use crate::error::{Result, within};
+use crate::estimate::Estimate;
+use crate::hash::HashFunction;
+use crate::kernel::Backend;
+use crate::lsh::banding::Banding;
+
+/// The slots from which band keys are made.
+pub(super) const SLOTS: usize = 160;
+/// The chance that a pair at the threshold is a candidate.
+const RECALL: f64 = 0.999;
+
+/// The settings of a deduplication.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    hash: HashFunction,
+    pub(super) banding: Banding,
+    k: usize,
+    threshold: f64,
+}
+
+/// What two samples have in common.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Overlap {
+    /// The hashes in both.
+    pub shared: u32,
+    /// The hashes in either: at most 2^21.
+    pub union: u32,
+    /// Whether each sample is its whole document.
+    pub exact: bool,
+}
+
+impl Overlap {
+    /// That of a document with itself.
+    pub const ITSELF: Self = Self { shared: 0, union: 0, exact: true };
+
+    /// The Jaccard similarity.
+    pub fn jaccard(self) -> Estimate {
+        let (shared, union) = (self.shared as usize, self.union as usize);
+        if self.exact {
+            Estimate::exact(share(shared, union))
+        } else {
+            Estimate::share(shared, union, 1.0)
+        }
+    }
+}
+
+fn share(shared: usize, union: usize) -> f64 {
+    if union == 0 { 1.0 } else { shared as f64 / union as f64 }
+}
+
+impl Rule {
+    /// Fails unless `k` is from 16 to 2^20 and the threshold from 0.05 to 1.
+    pub fn new(k: usize, hash: &HashFunction, threshold: f64) -> Result<Self> {
+        Backend::selected()?;
+        within("k", k, 16..=1 << 20)?;
+        within("the threshold", threshold, 0.05..=1.0)?;
+        let banding = Banding::for_threshold(SLOTS, threshold, RECALL)?;
+        Ok(Self { hash: hash.clone(), banding, k, threshold })
+    }
+
+    /// The function that hashes keys.
+    pub fn hash(&self) -> &HashFunction {
+        &self.hash
+    }
+
+    /// The band keys with which every form starts.
+    pub fn bands(&self) -> usize {
+        self.banding.bands()
+    }
+
+    /// The hashes on which a document is compared.
+    pub fn k(&self) -> usize {
+        self.k
+    }
+
+    /// The least similarity of two duplicates.
+    pub fn threshold(&self) -> f64 {
+        self.threshold
+    }
+
+    /// The overlap of two samples, if they are duplicates.
+    pub fn check(&self, a: &[u32], b: &[u32]) -> Option<Overlap> {
+        self.reaching(a, b, self.threshold)
+    }
+
+    /// The overlap of any two samples.
+    pub fn overlap(&self, a: &[u32], b: &[u32]) -> Overlap {
+        self.reaching(a, b, 0.0).expect("every similarity reaches 0")
+    }
+
+    /// Stops as soon as a similarity of `least` is out of reach.
+    fn reaching<'a>(&self, mut a: &'a [u32], mut b: &'a [u32], least: f64) -> Option<Overlap> {
+        // Below the lesser end mark, both samples are complete.
+        let end = a.get(self.k).into_iter().chain(b.get(self.k)).min().copied();
+        if let Some(end) = end {
+            for sample in [&mut a, &mut b] {
+                *sample = &sample[..sample.partition_point(|&hash| hash < end)];
+            }
+        }
+        let union = |shared: usize| a.len() + b.len() - shared;
+        let (mut i, mut j, mut shared) = (0, 0, 0);
+        loop {
+            let left = (a.len() - i).min(b.len() - j);
+            if share(shared + left, union(shared + left)) < least {
+                return None;
+            }
+            if left == 0 {
+                let (shared, union) = (shared as u32, union(shared) as u32);
+                return Some(Overlap { shared, union, exact: end.is_none() });
+            }
+            for _ in 0..left.min(32) {
+                let (x, y) = (a[i], b[j]);
+                shared += usize::from(x == y);
+                i += usize::from(x <= y);
+                j += usize::from(y <= x);
+            }
+        }
+    }
+}
