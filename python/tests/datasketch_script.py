@@ -4,6 +4,7 @@ import copy
 import pickle
 import zlib
 
+import numpy
 from datasketch import MinHash, MinHashLSH
 
 
@@ -80,3 +81,39 @@ index.insert(["a", "list"], a)
 print("prepickle", index.query(a), ["a", "list"] in index)
 print("settings", refused(MinHashLSH, threshold=2), refused(MinHashLSH, weights=(1, 1)))
 print("too many bands", refused(MinHashLSH, params=(100, 100)))
+
+arrays, listed = MinHash(), MinHash()
+rows = numpy.arange(12).reshape(4, 3)
+for row in rows:
+    arrays.update(row)
+listed.update_batch(row.tobytes() for row in rows)
+print("arrays", arrays == listed, MinHash.bulk([rows, list(rows)]) == [listed, listed])
+listed.clear()
+listed.update_batch(iter(rows))
+print("rows", arrays == listed)
+unseeded = MinHash(seed=None)
+unseeded.update(b"a")
+print("no seed", unseeded.seed, unseeded.jaccard(pickle.loads(pickle.dumps(unseeded))))
+
+index, other = MinHashLSH(0.7, 256), MinHashLSH(0.7, 256)
+session = index.insertion_session()
+session.insert("a", a)
+session.insert("copy", a)
+session.close()
+other.insert("b", b)
+other.insert("near", near)
+index.merge(other, check_overlap=True)
+print("merged", sorted(index.query(a)), index.query(b), sorted(other.keys))
+print("overlap", refused(index.merge, other, True), refused(index.merge, MinHashLSH(0.3, 256)))
+print("keys", list(index.keys), len(index.keys), index.keys.size(), "b" in index.keys)
+print("buckets", len(index.keys["a"]), index.keys["a"] == index.keys["copy"], index.hashranges[1])
+print("counts", [sum(band.values()) for band in index.get_counts()])
+print("subset", [list(band.values()) for band in index.get_subset_counts("a", "copy")])
+index.add_to_query_buffer(a)
+index.add_to_query_buffer(near)
+print("buffer", sorted(index.collect_query_buffer()), index.collect_query_buffer())
+session = index.deletion_session()
+session.remove("near")
+session.close()
+index.insert("later", near)
+print("after", sorted(index.query(a)), sorted(other.query(a)))

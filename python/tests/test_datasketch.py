@@ -86,3 +86,27 @@ def test_a_bare_string_is_not_a_batch(hashfunc):
         MinHash(hashfunc=hashfunc).update_batch("abc")
     with pytest.raises(TypeError, match="not one string"):
         MinHash.bulk([b"abc"], hashfunc=hashfunc)
+
+
+def test_pairs_above_the_threshold_are_found():
+    # The similarity is 0.94, whose estimate is below 0.9 in about 1 pair of 100. The seed is fixed.
+    firsts = range(0, 300_000, 1000)
+    index = MinHashLSH(0.9)
+    for first, minhash in enumerate(MinHash.bulk([range(n, n + 100) for n in firsts])):
+        index.insert(first, minhash)
+    queries = MinHash.bulk(range(n + 3, n + 103) for n in firsts)
+    assert sum(index.query(minhash) == [n] for n, minhash in enumerate(queries)) >= 290
+
+
+def test_a_merge_keeps_both_sketches_of_a_key_and_refuses_another_seed():
+    a, b = MinHash.bulk([[1], [2]], seed=5)
+    index, other, alien = MinHashLSH(), MinHashLSH(prepickle=True), MinHashLSH()
+    other.insert("key", a)
+    index.merge(other)
+    index.insert("key", b, check_duplication=False)
+    index.merge(index)
+    assert index.query(a) == index.query(b) == ["key"]
+    alien.insert("alien", MinHash())
+    with pytest.raises(ValueError, match="seed"):
+        index.merge(alien)
+    assert list(index.keys) == ["key"]
