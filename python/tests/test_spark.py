@@ -1,33 +1,14 @@
 """`minwise.spark` on a real local session, bound to loopback."""
 
-import os
-import sys
+import datetime
 
 import minwise
 import pyarrow as pa
 import pytest
 from minwise import BottomK, PolyHash, Rarity, Signature, Window
 from minwise.spark import _pairs, _sketches, near_duplicates, signatures, sketch, sketch_by
-from pyspark.sql import SparkSession, functions
+from pyspark.sql import functions
 from test_docs import examples
-
-
-@pytest.fixture(scope="module")
-def spark(tmp_path_factory):
-    os.environ.update(SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable)
-    settings = {
-        "spark.driver.bindAddress": "127.0.0.1",
-        "spark.driver.host": "127.0.0.1",
-        "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
-        "spark.ui.enabled": "false",
-        "spark.ui.showConsoleProgress": "false",
-        "spark.sql.shuffle.partitions": "3",
-        "spark.sql.execution.arrow.maxRecordsPerBatch": "3000",
-        "spark.sql.warehouse.dir": str(tmp_path_factory.mktemp("warehouse")),
-    }
-    session = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
-    yield session
-    session.stop()
 
 
 def fed(like, values):
@@ -59,6 +40,28 @@ def test_groups(spark):
     grouped = sketch_by(frame, ["value", "`a.b`"], "texts", like)
     assert grouped.columns == ["value", "a.b", "sketch"]
     assert {row[:2]: minwise.from_bytes(row.sketch) for row in grouped.collect()} == expected
+
+
+def test_times_are_groups_and_ids_in_any_zone(spark):
+    frame = spark.range(6).selectExpr(
+        "timestamp_seconds(id % 2) as at", "timestamp_ntz'2020-01-01' as local", "id"
+    )
+    rows = sketch_by(frame, ["at", "local"], "id", minwise.Scaled(1)).collect()
+    found = {row.at.timestamp(): minwise.from_bytes(row.sketch) for row in rows}
+    assert found == {n: fed(minwise.Scaled(1), range(n, 6, 2)) for n in (0, 1)}
+    assert rows[0].local == datetime.datetime(2020, 1, 1)
+    signed = signatures(frame, functions.timestamp_seconds("id"), functions.lit("the same"))
+    pairs = near_duplicates(signed).collect()
+    assert sorted((it.a.timestamp(), it.b.timestamp()) for it in pairs) == [
+        (0, n) for n in range(1, 6)
+    ]
+
+
+def test_sequences_without_a_kmer_are_not_duplicates(spark):
+    rows = enumerate(["ACG", "TTA", "ACGTTGCA", "ACGTTGCA"])
+    frame = spark.createDataFrame(rows, "id int, read string")
+    signed = signatures(frame, "id", "read", Signature(items="kmers:5"))
+    assert [row[:2] for row in near_duplicates(signed).collect()] == [(2, 3)]
 
 
 def test_a_task_bounds_its_open_groups(monkeypatch):

@@ -15,6 +15,11 @@ def has_shingles(items: str) -> bool:
     return ":" in items
 
 
+def has_kmers(items: str) -> bool:
+    """Whether a document can have content and yet no item."""
+    return items.startswith(("kmers:", "aa:"))
+
+
 def holds_arrays(frame: DataFrame, column: Column, items: str) -> bool:
     """Whether a column holds arrays of values, and not single ones. Other types are refused."""
     whole = frame.select(column).schema[0].dataType

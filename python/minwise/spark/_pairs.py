@@ -7,7 +7,7 @@ import pyarrow
 from pyspark.sql import Column, DataFrame, Window, functions, types
 
 from minwise._minwise import Banding, Signature
-from minwise.spark._columns import as_column, has_shingles, holds_arrays
+from minwise.spark._columns import as_column, has_kmers, has_shingles, holds_arrays
 
 Batches = Iterable[pyarrow.RecordBatch]
 
@@ -30,7 +30,7 @@ def signatures(
     if not isinstance(like, Signature):
         raise TypeError(f"`like` must be a minwise.Signature, not {like!r}")
     k, function, items = like.k, like.hash_function, like.items
-    if holds_arrays(rows, rows["value"], items) == has_shingles(items):
+    if holds_arrays(rows, rows["value"], items) == has_shingles(items) and items != "folded":
         wanted = "documents, not arrays" if arrays else "arrays of tokens, not single values"
         raise TypeError(f"items={items!r} takes {wanted}")
 
@@ -58,6 +58,10 @@ def near_duplicates(signed: DataFrame, threshold: float = 0.8, recall: float = 0
     # With no rows, only the threshold and the recall are left to check.
     like = Signature.from_bytes(first.signature) if first else Signature(16384)
     banding = Banding.for_threshold(like.k, threshold, recall)
+    if has_kmers(like.items):
+        # A sequence that has no k-mer is not known to be like any other.
+        empty = Signature(like.k, like.hash_function, items=like.items)
+        signed = signed.where(functions.col("signature") != functions.lit(empty.to_bytes()))
 
     digest = functions.unhex(functions.sha2("signature", 256))
     digested = signed.select("id", "signature", digest.alias("digest"))

@@ -8,11 +8,11 @@ import numpy
 import pyarrow
 from pyspark.sql import Column, DataFrame, functions, types
 
-from minwise._minwise import BottomK, Median, MinHash, Rarity, Signature
+from minwise._minwise import BottomK, Median, MinCount, MinHash, Rarity, Scaled, Signature
 from minwise.spark._columns import as_column, holds_arrays
 
-Mergeable: TypeAlias = BottomK | Rarity | Median | MinHash | Signature
-Kind = TypeVar("Kind", BottomK, Rarity, Median, MinHash, Signature)
+Mergeable: TypeAlias = BottomK | Scaled | MinCount | Rarity | Median | MinHash | Signature
+Kind = TypeVar("Kind", BottomK, Scaled, MinCount, Rarity, Median, MinHash, Signature)
 
 # A task hands on its partial sketches once it has this many.
 OPEN_GROUPS = 4096
@@ -61,8 +61,8 @@ def _emptied(like: Mergeable | None) -> Mergeable:
         return BottomK()
     if not isinstance(like, Mergeable) or (isinstance(like, Median) and like.span is not None):
         raise TypeError(
-            "`like` must be a BottomK, Rarity, MinHash, Signature or Median without a window, "
-            f"as rows have no order; not {like!r}"
+            "`like` must be a BottomK, Scaled, MinCount, Rarity, MinHash, Signature or Median "
+            f"without a window, as rows have no order; not {like!r}"
         )
     empty = like.copy()
     empty.clear()
@@ -124,11 +124,18 @@ def _with_sketches(keys: pyarrow.Table, sketches: list[Mergeable]) -> pyarrow.Ta
     return keys.append_column("sketch", pyarrow.array(stored, pyarrow.binary()))
 
 
+def _as_returned(field: pyarrow.Field) -> pyarrow.Field:
+    """Spark wants a column back as it sent it, large or not, but with its timestamps in UTC."""
+    zoned = pyarrow.types.is_timestamp(field.type) and field.type.tz is not None
+    return field.with_type(pyarrow.timestamp(field.type.unit, "UTC")) if zoned else field
+
+
 def _merge(partials: DataFrame, empty: Mergeable) -> DataFrame:
     def merge_group(group: pyarrow.Table) -> pyarrow.Table:
         merged = empty.copy()
         for stored in group["sketch"]:
             merged.merge(empty.from_bytes(stored.as_py()))  # type: ignore[arg-type]
-        return _with_sketches(group.drop_columns("sketch")[:1], [merged])
+        row = _with_sketches(group.drop_columns("sketch")[:1], [merged])
+        return row.cast(pyarrow.schema(map(_as_returned, group.schema)))
 
     return partials.groupBy(*partials.columns[:-1]).applyInArrow(merge_group, partials.schema)
