@@ -1,36 +1,26 @@
-"""Times minwise beside rensa, FastSketchLSH and datasketch on real text, and prints the tables.
+"""Signatures of real text, beside rensa, FastSketchLSH and datasketch.
 
 Every contender has one thread and 128 slots. The garbage collector is off, which helps the peers.
 """
 
-import argparse
-import gc
-import gzip
-import itertools
 import math
-import os
 import random
-import subprocess
-import tempfile
-import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import datasketch
 import FastSketchLSH
 import minwise
 import numpy
-import pyarrow
 import rensa
+from timing import interleaved, print_head, timed
 
 SLOTS = 128
 # The tokens in one call.
 BATCH = 50_000
 Sets = list[list[str]]
-Timer = Callable[[], float]
 
 
 @dataclass(frozen=True)
@@ -72,29 +62,6 @@ CONTENDERS = {
         sample=50,
     ),
 }
-
-
-def timed(call: Callable[[], object]) -> float:
-    """The seconds that a call takes, without those of freeing its result."""
-    start = time.perf_counter()
-    _result = call()
-    return time.perf_counter() - start
-
-
-def interleaved(timers: Mapping[str, Sequence[Timer]], rounds: int) -> dict[str, float]:
-    """The seconds that each contender takes for all its calls, without the slowest quarter of runs.
-
-    They take turns after every call, so all meet the same changes in the machine's speed. Each is
-    at another place in the data, so none reads what another has just brought into the cache.
-    """
-    count, order = len(next(iter(timers.values()))), random.Random(0)
-    taken = {name: numpy.empty((rounds, count)) for name in timers}
-    for lap, step in itertools.product(range(rounds), range(count)):
-        for place, name in order.sample(list(enumerate(timers)), len(timers)):
-            call = (step + place * count // len(timers)) % count
-            taken[name][lap, call] = timers[name][call]()
-    kept = rounds - rounds // 4
-    return {name: numpy.sort(it, 0)[:kept].mean(0).sum() for name, it in taken.items()}
 
 
 def batches(documents: list[Any], size: int) -> list[list[Any]]:
@@ -140,10 +107,6 @@ def print_row(work: str, seconds: Mapping[str, float], tokens: int) -> None:
     print(f"| {work} | {cells} | {lead:.2f}x |", flush=True)
 
 
-def print_head(*cells: str) -> None:
-    print(f"\n| {' | '.join(cells)} |\n|{' --- |' * len(cells)}")
-
-
 def time_sets(it: Contender, sets: Sets) -> float:
     return timed(partial(it.sign, sets[:: it.sample], 0)) * it.sample
 
@@ -187,70 +150,3 @@ def raw_text(words: list[str], rounds: int) -> None:
             print_row(
                 f"{size} words, `words:{width}`", interleaved(timers, rounds), size * len(documents)
             )
-
-
-def arrays(native: Path, rounds: int) -> None:
-    """Bottom-k of 2^24 keys from NumPy and Arrow, beside the same call in a Rust process."""
-    keys = numpy.random.default_rng(0).integers(0, 2**64, 2**24, numpy.uint64)
-    answers = set()
-
-    def from_python(values: Any) -> None:
-        sketch = minwise.BottomK(1024)
-        sketch.extend(values)
-        answers.add(sketch.distinct().value)
-
-    with tempfile.NamedTemporaryFile() as file:
-        keys.astype("<u8").tofile(file.name)
-        pipe = subprocess.PIPE
-        with subprocess.Popen([native, file.name], stdin=pipe, stdout=pipe, text=True) as rust:
-
-            def from_rust() -> float:
-                assert rust.stdin and rust.stdout
-                print(file=rust.stdin, flush=True)
-                seconds, distinct = map(float, rust.stdout.readline().split())
-                answers.add(distinct)
-                return seconds
-
-            timers: dict[str, list[Timer]] = {"Rust": [from_rust]}
-            for name, values in (("NumPy", keys), ("Arrow", pyarrow.array(keys))):
-                timers[name] = [partial(timed, partial(from_python, values))]
-            seconds = interleaved(timers, 4 * rounds)
-    if len(answers) != 1:
-        raise SystemExit(f"the sketches disagree: {answers}")
-    print_head("2^24 uint64 into `BottomK`", "ns a key", "Against Rust")
-    for name, taken in seconds.items():
-        print(f"| {name} | {taken / len(keys) * 1e9:.2f} | {taken / seconds['Rust']:.2f} |")
-
-
-def main() -> None:
-    on_text = {"tokens": token_lists, "error": accuracy, "text": raw_text}
-    native = Path(__file__).parents[1] / "target/release/minwise-native"
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=[*on_text, "arrays"], action="append")
-    parser.add_argument("--text", default="/usr/share/dictd/gcide.dict.dz", help="gzipped text")
-    parser.add_argument("--words", type=int, default=1_000_000)
-    parser.add_argument("--rounds", type=int, default=12)
-    options = parser.parse_args()
-    tables = options.only or [*on_text, "arrays"]
-    if not Path(options.text).exists():
-        parser.error(f"there is no {options.text}: install Debian's dict-gcide, or give --text")
-    if "arrays" in tables and not native.exists():
-        parser.error(
-            "first run: cargo build --release --manifest-path python/Cargo.toml -p minwise-native"
-        )
-    gc.disable()
-    # rensa reads this at its first batch.
-    os.environ["RAYON_NUM_THREADS"] = "1"
-
-    with gzip.open(options.text, "rt", encoding="utf-8", errors="replace") as text:
-        words = text.read(16 * options.words).split()[: options.words]
-    print(f"minwise {minwise.__version__} on {minwise.PolyHash().backend}, {len(words)} words")
-    for table in tables:
-        if table == "arrays":
-            arrays(native, options.rounds)
-        else:
-            on_text[table](words, options.rounds)
-
-
-if __name__ == "__main__":
-    main()

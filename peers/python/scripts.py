@@ -1,0 +1,55 @@
+"""`minwise.datasketch`, as scripts for datasketch call it, beside the same work in rensa."""
+
+from functools import partial
+
+import rensa
+from minwise.datasketch import MinHash, MinHashLSH
+from signatures import SLOTS, Sets, cut, shingles
+from timing import interleaved, print_head, timed
+
+THRESHOLD = 0.8
+# As many as minwise searches at that threshold.
+BANDS = 16
+SEED = 1
+
+
+def our_loop(sets: Sets) -> int:
+    index, found = MinHashLSH(THRESHOLD, SLOTS), 0
+    for number, tokens in enumerate(sets):
+        minhash = MinHash(SLOTS, SEED)
+        minhash.update_batch(tokens)
+        index.insert(number, minhash)
+        found += len(index.query(minhash))
+    return found
+
+
+def their_loop(sets: Sets) -> int:
+    index, found = rensa.RMinHashLSH(THRESHOLD, SLOTS, BANDS), 0
+    for number, tokens in enumerate(sets):
+        minhash = rensa.RMinHash(SLOTS, SEED)
+        minhash.update(tokens)
+        index.insert(number, minhash)
+        found += len(index.query(minhash))
+    return found
+
+
+def scripts(words: list[str], rounds: int) -> None:
+    """Prints microseconds a document."""
+    print_head("Documents, µs each", "Tokens", "rensa", "minwise", "Lead")
+    bulks = (
+        partial(rensa.RMinHash.from_token_sets, num_perm=SLOTS, seed=SEED),
+        partial(MinHash.bulk, num_perm=SLOTS, seed=SEED),
+    )
+    loop = "`update_batch`, `insert`, `query`"
+    for work, calls in [("`bulk`", bulks), (loop, (their_loop, our_loop))]:
+        for size in (50, 150, 500):
+            sets = [shingles(text, 1) for text in cut(words, size)]
+            if calls is not bulks and min(call(sets[:99]) for call in (their_loop, our_loop)) < 99:
+                raise SystemExit("a document did not find itself")
+            halves = [sets[::2], sets[1::2]]
+            timers = {
+                name: [partial(timed, partial(call, half)) for half in halves]
+                for name, call in zip(("rensa", "minwise"), calls, strict=True)
+            }
+            peer, ours = (it / len(sets) * 1e6 for it in interleaved(timers, rounds).values())
+            print(f"| {work} | {size} | {peer:.2f} | {ours:.2f} | {peer / ours:.2f}x |", flush=True)
