@@ -13,15 +13,17 @@ install --constraint python/requirements-test.txt maturin
 install --requirement python/requirements-test.txt &
 downloads=$!
 trap 'kill "$downloads" 2>/dev/null || true' EXIT
-rm -rf python/target/wheels
-maturin build --release --out python/target/wheels
+rm -rf target/wheels
+maturin build --release --out target/wheels
 wait "$downloads"
 trap - EXIT
-install --force-reinstall --no-deps python/target/wheels/minwise-*-abi3-*.whl
+install --force-reinstall --no-deps target/wheels/minwise-*-abi3-*.whl
 
 ruff check .
 ruff format --check .
 mypy
 # From elsewhere, so that it reads the stubs that the wheel installed.
 (cd .venv && stubtest --concise minwise._minwise)
+# The tests compare bytes with the command, by default the one that the wheel installed.
+export MINWISE_COMMAND="${MINWISE_COMMAND:-$PWD/.venv/bin/minwise}"
 pytest --quiet "$@"

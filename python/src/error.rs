@@ -1,6 +1,7 @@
 //! The crate's errors as Python exceptions.
 
 use minwise::ErrorKind;
+use minwise_files::arrow;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -22,6 +23,16 @@ pub type Result<T> = std::result::Result<T, Failure>;
 impl From<minwise::Error> for Failure {
     fn from(error: minwise::Error) -> Self {
         Self::Library(error)
+    }
+}
+
+impl From<arrow::Error> for Failure {
+    fn from(error: arrow::Error) -> Self {
+        match error {
+            arrow::Error::Type(cause) => type_error(cause),
+            arrow::Error::Sketch(error) => error.into(),
+            other => value_error(other.to_string()),
+        }
     }
 }
 

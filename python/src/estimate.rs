@@ -42,6 +42,17 @@ impl Estimate {
         self.0.is_exact()
     }
 
+    /// Whether there is no evidence at all. The value is then 0, and the interval is from 0 to 1.
+    #[getter]
+    fn is_unknown(&self) -> bool {
+        self.0.is_unknown()
+    }
+
+    /// The Mash distance that this Jaccard similarity of k-mers stands for, with its interval.
+    fn mash_distance(&self, k: std::num::NonZeroU8) -> Self {
+        Self(self.0.mash_distance(k.get()))
+    }
+
     /// The same estimate with its interval at another confidence, such as 0.99.
     fn at_confidence(&self, confidence: f64) -> Result<Self> {
         Ok(Self(self.0.at_confidence(confidence)?))

@@ -4,11 +4,11 @@ use std::fmt;
 use std::sync::LazyLock;
 
 use minwise::Items;
+use minwise_files::arrow::KeyReader;
 use pyo3::prelude::*;
 
 use crate::error::{Result, type_error};
 use crate::input;
-use crate::sketch::BottomK;
 use crate::stored::Reduced;
 
 /// A function from items to hashes in [0, 2**61 - 1). Make one with `PolyHash` or `TwoLevelHash`.
@@ -24,7 +24,10 @@ pub fn or_default(hash: Option<&HashFunction>) -> &minwise::HashFunction {
 
 impl fmt::Display for HashFunction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}-wise {}, ", self.0.independence(), self.0.family())?;
+        match self.0.independence() {
+            0 => write!(f, "{}, ", self.0.family())?,
+            count => write!(f, "{count}-wise {}, ", self.0.family())?,
+        }
         match self.0.seed() {
             Some(seed) => write!(f, "seed={seed}"),
             None => f.write_str("given coefficients"),
@@ -60,14 +63,18 @@ impl HashFunction {
 
     /// The hash of one int, str or bytes.
     fn hash(&self, item: &Bound<'_, PyAny>) -> Result<u64> {
-        let mut hash = None;
-        input::one(item, Items::Keys, &mut |keys| hash = keys.first().map(|key| self.0.hash(key)))?;
+        let (reader, mut hash) = (KeyReader::new(Items::Keys, self.0.keyer())?, None);
+        input::one(item, reader, &mut |keys| hash = self.0.hash_slice(keys).pop())?;
         hash.ok_or_else(|| type_error("None has no hash"))
     }
 
     /// A function's stored form is that of an empty sketch.
-    fn __reduce__<'py>(&self, py: Python<'py>) -> Result<Reduced<'py, (BottomK, &'static str)>> {
-        let carrier = BottomK::from(minwise::BottomK::new(1, &self.0)?);
+    fn __reduce__<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> Result<Reduced<'py, (Bound<'py, PyAny>, &'static str)>> {
+        let stored = minwise::BottomK::new(1, &self.0)?.to_bytes();
+        let carrier = py.import("minwise")?.call_method1("from_bytes", (stored,))?;
         Ok((py.import("builtins")?.getattr("getattr")?, (carrier, "hash_function")))
     }
 

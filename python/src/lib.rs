@@ -3,10 +3,12 @@
 
 #[allow(unsafe_code)]
 mod boundary;
+mod command;
 mod error;
 mod estimate;
 mod hash;
 mod input;
+mod load;
 mod lsh;
 mod shared;
 mod sketch;
@@ -16,12 +18,16 @@ mod stored;
 mod _minwise {
     #[pymodule_export]
     use crate::{
+        command::run,
         error::Error,
         estimate::{Accuracy, Comparison, Estimate},
         hash::{HashFunction, PolyHash, TwoLevelHash},
-        lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member, Signature, Signatures},
-        sketch::{BottomK, Entropy, Median, MinHash, Rarity, Window},
-        stored::from_bytes,
+        load::from_bytes,
+        lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member},
+        sketch::{
+            BottomK, Entropy, Median, Mergeable, MinCount, MinHash, Rarity, Scaled, Signature,
+            Signatures, Sketch, Window,
+        },
     };
 
     #[pymodule_export]

@@ -1,9 +1,11 @@
 """Every way of passing values gives the keys that inserting them one by one does."""
 
 import array
+import json
 import mmap
 import random
 import sys
+import uuid
 
 import numpy as np
 import pandas as pd
@@ -79,7 +81,12 @@ STRING_COLUMNS = {
     "pandas": lambda: pd.Series(WORDS),
     "pandas object": lambda: pd.Series(WORDS, dtype=object),
     "pandas categorical": lambda: pd.Series(WORDS, dtype="category"),
-    "pandas index": lambda: pd.Index(PRESENT),
+    "pandas index": lambda: pd.Index(WORDS),
+    "pandas array": lambda: pd.Series(WORDS).array,
+    "pandas categorical array": lambda: pd.Categorical(WORDS),
+    "pandas list": lambda: pd.Series(WORDS, dtype="string").tolist(),
+    "polars object": lambda: pl.Series(WORDS, dtype=pl.Object),
+    "arrow json": lambda: pa.array(WORDS, pa.json_()),
 }
 
 
@@ -136,10 +143,79 @@ def test_other_collections():
         range(1, 3),
         {1: 0, 2: 0},
         pd.Series([1, None, 2], dtype="Int64"),
+        pd.Series([1, None, 2], dtype="Int64").array,
+        pd.Series([1, None, 2, 1], dtype="Int64").unique(),
     ):
         assert at_once(values) == one_by_one([1, 2])
     mixed = [*PRESENT[:100], 1, None, b"x", *PRESENT[:200]]
     assert at_once(mixed) == at_once(pd.Series(mixed)) == one_by_one(mixed)
+
+
+def test_what_pandas_calls_missing_is_null():
+    assert at_once(pd.Series(["a", None]).unique()) == one_by_one(["a"])
+    assert at_once(pd.Series(["a", np.nan, 1, pd.NA, pd.NaT])) == one_by_one(["a", 1])
+
+
+@pytest.mark.parametrize("kind", ["categorical", "shared", "enum"])
+def test_long_polars_categoricals(kind):
+    values = [WORDS[n * n % 1000] for n in range(9000)]
+    shared = pl.Categorical(pl.Categories.random())
+    # These take the first codes, and so leave the column's own far apart.
+    others = pl.Series(map(str, range(200_000 if kind == "shared" else 50)), dtype=shared)
+    dtype = pl.Enum(["unused", *sorted(set(PRESENT))]) if kind == "enum" else others.dtype
+    series = pl.concat([pl.Series(values, dtype=dtype)] * 2, rechunk=False)[7:]
+    values = (values * 2)[7:]
+    assert at_once(series) == one_by_one(values)
+    for items in ("keys", "lines", "chars:2"):
+        coded, plain = BottomK(items=items), BottomK(items=items)
+        coded.extend(series)
+        plain.extend(values)
+        assert coded == plain
+    assert at_once(pl.Series([None] * 5000, dtype=dtype)).is_empty()
+
+
+def test_a_sketch_of_a_set_takes_only_the_dictionary_values_that_rows_name():
+    first = pa.DictionaryArray.from_arrays([0, None, 2, 2, 1], ["a", "b", "c", "d"])
+    sketch, expected = BottomK(), BottomK()
+    sketch.extend(pa.chunked_array([first[:2], first[2:4], pa.array(["e"], first.type)]))
+    expected.extend(["a", "c", "e"])
+    assert sketch == expected
+
+
+def test_uuids_are_their_bytes_or_refused():
+    six = [uuid.UUID(int=n % 2) for n in range(6)]
+    stored = [it.bytes for it in six]
+    assert at_once(pa.array(stored, pa.uuid())) == one_by_one(stored)
+    with pytest.raises(TypeError, match=r"not uuid\.UUID"):
+        BottomK().extend(pl.Series(six, dtype=pl.Object))
+
+
+def test_a_blank_line_is_no_item():
+    lines = ["", "a", " \t", None, " a", "\r\n"] * 50
+    expected = one_by_one(["a", " a"] * 50).with_items("lines")
+    assert one_by_one(lines, items="lines") == expected
+    coded = pa.array(lines).dictionary_encode()
+    for given in (lines, [it or "" for it in lines], pa.array(lines), pl.Series(lines), coded):
+        assert at_once(given, items="lines") == expected
+    assert Signature.from_sets([["", " "]], items="lines")[0].is_empty()
+
+
+def test_halves_of_surrogate_pairs_are_read_as_from_json():
+    halves = ["a\ud83d", "\ude00\ud83d", "\ud83d" + "\ude00"]
+    expected = one_by_one([b"a\xed\xa0\xbd", b"\xed\xb8\x80\xed\xa0\xbd", "😀"])
+    assert json.loads(json.dumps(halves))[2] == "😀"
+    for given in (halves, iter(halves), pd.Series(halves, dtype=object)):
+        assert at_once(given) == expected
+
+
+def test_folded_values_and_proteins():
+    addresses = ["Zoë@x.org", "zoe\u0308@x.org ", " "]
+    assert at_once(addresses, items="lines").distinct().value == 2
+    assert at_once(pa.array(addresses), items="folded").distinct().value == 1
+    for sets in ([addresses], pa.array([addresses]), addresses[:1]):
+        assert BottomK.from_sets(sets, items="folded")[0].hashes() == [PolyHash().hash("zoë@x.org")]
+    assert at_once(["mkv\nL"], items="aa:3") == one_by_one(["MKV", "KVL"]).with_items("aa:3")
+    assert at_once(["ACGU" * 13], items="kmers:51") == at_once(["ACGT" * 13], items="kmers:51")
 
 
 def test_inputs_longer_than_a_run():
@@ -168,9 +244,10 @@ def test_other_collections_of_sets():
         [values and pa.array(values) for values in SETS],
     ):
         assert list(Signature.from_sets(sets)) == [signed(values) for values in SETS]
+    assert list(Signature.from_sets(pl.Series([[], [None]]))) == [Signature()] * 2
     matrix = np.arange(12).reshape(4, 3)
     fixed = pa.array([[0, 0, 0], *matrix.tolist()], pa.list_(pa.int8(), 3))[1:]
-    for sets in (matrix, np.asfortranarray(matrix), list(matrix), fixed):
+    for sets in (matrix, np.asfortranarray(matrix), matrix.astype(">i2"), list(matrix), fixed):
         assert list(Signature.from_sets(sets)) == [signed(row) for row in matrix.tolist()]
 
 
@@ -235,6 +312,11 @@ def test_a_bare_string_is_not_taken_as_characters(text):
         (pa.array([1.5]), "floats"),
         (pa.array([True]), "booleans"),
         (pa.array([1], pa.timestamp("s")), "dates or times"),
+        (pa.array([1, 2], pa.bool8()), "bool8"),
+        (pa.DictionaryArray.from_arrays([0], pa.array([1], pa.bool8())), "bool8"),
+        (pa.ListArray.from_arrays([0, 1], pa.array([1], pa.bool8())), "bool8"),
+        (pd.Series(pd.period_range("2020", periods=2)), "pandas.period"),
+        (pl.Series([1], dtype=pl.Int128), "cannot read"),
         (pa.array([["a"]]), "not a list"),
         (pa.array([[[[[[1]]]]]]), "nested"),
         (pa.table({"a": [1]}), "select one column"),
@@ -273,7 +355,6 @@ def test_tokens_are_not_taken_as_a_document():
     [
         (2**64, OverflowError),
         (-(2**63) - 1, OverflowError),
-        ("\ud800", UnicodeEncodeError),
         (1.5, TypeError),
     ],
 )

@@ -106,3 +106,16 @@ def test_a_refused_set_adds_no_part_of_itself():
         documents.insert_all([[1, 2], [3, 1.5], [4]])
     documents.insert_all([[1, 2]])
     assert [it.cluster for it in documents.clusters().members()] == [0, 0]
+
+
+def test_indexes_merge():
+    signed = Signature.from_sets([range(n, n + 50) for n in range(4)])
+    whole, a, b = LshIndex(), LshIndex(), LshIndex()
+    whole.insert_all(range(4), signed)
+    for number, signature in enumerate(signed):
+        (a, b)[number % 2].insert(number, signature)
+    a.merge(b)
+    assert a == whole
+    with pytest.raises(minwise.Error, match="id"):
+        a.merge(a)
+    assert a == whole

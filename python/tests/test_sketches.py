@@ -1,11 +1,25 @@
 """Each class reaches the crate's answers, and its errors."""
 
 import itertools
+import pickle
 
 import minwise
 import numpy as np
+import pyarrow as pa
 import pytest
-from minwise import Accuracy, BottomK, Entropy, Median, MinHash, PolyHash, Rarity, Signature, Window
+from minwise import (
+    Accuracy,
+    BottomK,
+    Entropy,
+    Median,
+    MinCount,
+    MinHash,
+    PolyHash,
+    Rarity,
+    Scaled,
+    Signature,
+    Window,
+)
 
 
 def fed(sketch, values):
@@ -13,7 +27,7 @@ def fed(sketch, values):
     return sketch
 
 
-@pytest.mark.parametrize("make", [BottomK, Rarity, lambda: Window(128, 100)])
+@pytest.mark.parametrize("make", [BottomK, Rarity, lambda: Window(128, 100), lambda: Scaled(1)])
 def test_small_sets_are_exact_in_both_directions(make):
     a, b = fed(make(), [1, 2]), fed(make(), range(1, 9))
     both = a.compare(b)
@@ -29,7 +43,7 @@ def test_small_sets_are_exact_in_both_directions(make):
 
 
 @pytest.mark.parametrize(
-    "make", [BottomK, Rarity, MinHash, Signature, lambda: Median(Accuracy(0.1))]
+    "make", [BottomK, Rarity, MinHash, Signature, lambda: Median(Accuracy(0.1)), lambda: Scaled(9)]
 )
 def test_intervals_hold_the_truth_and_merging_gives_the_union(make):
     # The seed is fixed. Under another, each of these intervals would miss with chance 1e-6.
@@ -116,6 +130,75 @@ def test_all_shingles_of_a_document_get_its_time():
     singly.insert_at(6, "d e")
     at_once.extend_at([1, 6], ["a b c", "d e"])
     assert singly == at_once and singly.distinct().value == 2
+
+
+def test_a_scaled_sketch_holds_every_hash_below_its_threshold():
+    scaled, hashes = fed(Scaled(10), range(5000)), sorted(map(PolyHash().hash, range(5000)))
+    assert scaled.hashes() == [it for it in hashes if it < scaled.threshold]
+    assert (scaled.k, round(scaled.scale)) == (None, 10) and "scale=10" in repr(scaled)
+    assert scaled.cut_to(50) == fed(Scaled(50), range(5000))
+    assert pickle.loads(pickle.dumps(scaled)) == scaled
+    assert fed(BottomK(100), range(5000)).to_scaled().hashes() == hashes[:99]
+
+
+def test_set_expressions_nest():
+    a, b, c = (fed(Scaled(4), range(*ends)) for ends in [(0, 6000), (3000, 9000), (0, 4000)])
+    result = a.intersect(b).subtract(c)
+    assert result == fed(Scaled(4), range(4000, 6000))
+    result.merge(fed(BottomK(), range(10)))
+    assert result.hashes() == fed(Scaled(4), [*range(10), *range(4000, 6000)]).hashes()
+    assert str(fed(BottomK(), [1, 2, 3]).subtract(fed(Rarity(), [3])).distinct()) == "2 (exact)"
+    with pytest.raises(TypeError, match="cannot merge"):
+        BottomK().merge(result)
+
+
+def test_the_full_estimator_uses_more_of_the_sketches():
+    a, b = fed(BottomK(), range(10_000)), fed(BottomK(), range(9000, 19_000))
+    assert a.compare(b) == a.compare(b, estimator="union")
+    union, full = (a.compare(b, estimator=it).intersection_size() for it in ("union", "full"))
+    assert full.high - full.low < 0.9 * (union.high - union.low)
+    with pytest.raises(minwise.Error, match="estimator"):
+        a.compare(b, estimator="best")
+
+
+def test_min_count_keeps_the_items_that_came_often_enough():
+    values = [*range(3000), *range(2000), *range(1000)]
+    for counted, plain in [(MinCount(64, 3), BottomK(64)), (MinCount.scaled(8, 3), Scaled(8))]:
+        other = fed(counted.copy(), values[4000:])
+        fed(counted, values[:4000]).merge(pickle.loads(pickle.dumps(other)))
+        assert counted.to_sketch() == fed(plain, range(1000))
+        assert set(counted.counts()) == {counted.min_count} == {3}
+
+
+@pytest.mark.parametrize(
+    "make", [BottomK, Scaled, MinHash, Signature, lambda items: Median(Accuracy(0.5), items=items)]
+)
+def test_sequences_without_a_kmer_are_not_known_to_be_alike(make):
+    a, b = fed(make(items="kmers:31"), ["A" * 30]), fed(make(items="kmers:31"), ["C" * 30])
+    for similar in (a.jaccard(b), a.jaccard(b).mash_distance(31)):
+        assert (similar.low, similar.high, similar.is_exact) == (0, 1, False)
+    assert a.jaccard(b).is_unknown
+    # Only a blank document has no word, so these are known to be empty.
+    assert make(items="words:5").jaccard(make(items="words:5")) == make(items="keys").jaccard(
+        make(items="keys")
+    )
+
+
+def test_sequences_without_a_kmer_are_not_duplicates():
+    reads = ["ACGT", "TTGA", "ACGT", "", None]
+    for given in (reads, pa.array(reads)):
+        collection = minwise.Deduplicator(items="kmers:21")
+        collection.insert_all(given)
+        assert [it.cluster for it in collection.clusters().members()] == [0, 1, 0, 3, 3]
+    index, signed = minwise.LshIndex(items="kmers:21"), Signature.from_sets(reads, items="kmers:21")
+    index.insert_all(range(5), signed)
+    assert index.query(signed[0]) == [] and index.query_all(signed) == [[]] * 5
+
+
+def test_the_classes_share_their_bases():
+    assert isinstance(Signature(), minwise.Mergeable) and isinstance(Entropy(), minwise.Sketch)
+    assert not hasattr(Entropy(), "merge")
+    assert minwise.Sketch.from_bytes(Rarity().to_bytes()) == Rarity()
 
 
 def test_entropy_of_a_triangle():

@@ -1,46 +1,31 @@
-//! Reading NumPy's integer arrays, and their like, in place through the buffer protocol.
+//! The memory of NumPy's arrays, and their like, in place through the buffer protocol.
 
-use pyo3::buffer::{ElementType, PyUntypedBuffer};
+use std::panic::AssertUnwindSafe;
+use std::ptr::NonNull;
+use std::sync::Arc;
 
-use crate::input::column::{Column, Ints, Layout};
+use arrow_buffer::Buffer;
+use pyo3::buffer::PyUntypedBuffer;
 
-/// A vector of integers with any stride, or the rows of a C-ordered matrix of them.
-pub fn column(buffer: &PyUntypedBuffer) -> Option<Column<'_>> {
-    let signed = match ElementType::from_format(buffer.format()) {
-        ElementType::SignedInteger { .. } => true,
-        ElementType::UnsignedInteger { .. } => false,
-        _ => return None,
-    };
-    let (width, len) = (buffer.item_size(), buffer.item_count());
+/// The bytes from the lowest element to the end of the highest, and the distance from one element
+/// to the next. It takes a vector with any stride, or a C-ordered matrix.
+pub fn span(buffer: PyUntypedBuffer) -> Option<(Buffer, isize)> {
+    let (width, count) = (buffer.item_size(), buffer.item_count());
     let stride = match buffer.strides() {
-        _ if !matches!(width, 1 | 2 | 4 | 8) || buffer.suboffsets().is_some() => return None,
+        _ if buffer.suboffsets().is_some() => return None,
         [stride] => *stride,
         [_, _] if buffer.is_c_contiguous() => width as isize,
         _ => return None,
     };
-    let swapped = match buffer.format().to_bytes() {
-        [b'<', ..] => cfg!(target_endian = "big"),
-        [b'>' | b'!', ..] => cfg!(target_endian = "little"),
-        [.., b'c'] => return None,
-        _ => false,
+    let Some(steps) = count.checked_sub(1) else { return Some((Buffer::default(), stride)) };
+    let (first, reach) =
+        (NonNull::new(buffer.buf_ptr().cast::<u8>())?, steps * stride.unsigned_abs());
+    // SAFETY: the exporter keeps its elements in one allocation until `buffer` is released, which
+    // the result does last. As with NumPy's own functions, the caller must not write to the array
+    // during the call.
+    let bytes = unsafe {
+        let lowest = first.sub(if stride < 0 { reach } else { 0 });
+        Buffer::from_custom_allocation(lowest, reach + width, Arc::new(AssertUnwindSafe(buffer)))
     };
-    let span = len.saturating_sub(1) * stride.unsigned_abs();
-    let first = if stride < 0 { span } else { 0 };
-    let bytes = match len {
-        0 => &[][..],
-        // SAFETY: the exporter keeps its elements in one allocation until `buffer` is released, and
-        // this runs from the lowest of them to the end of the highest. As with NumPy's own
-        // functions, the caller must not write to the array during the call.
-        _ => unsafe {
-            std::slice::from_raw_parts(buffer.buf_ptr().cast::<u8>().sub(first), span + width)
-        },
-    };
-    let ints =
-        Column::new(len, Layout::Ints(Ints { bytes, first, stride, width, signed, swapped }));
-    Some(match *buffer.shape() {
-        [rows, size] => {
-            Column::new(rows, Layout::FixedLists { first: 0, size, child: ints.into() })
-        }
-        _ => ints,
-    })
+    Some((bytes, stride))
 }

@@ -1,16 +1,22 @@
 //! The keys of a list of strings, without touching a reference count.
 //!
-//! Each string is an object of its own and would cost a cache miss, so while one block is hashed,
-//! the next is prefetched.
+//! Each string is an object of its own and would cost a cache miss, so later ones are prefetched
+//! while the texts of a block are found. The block then goes to the crate's string kernel.
 
 use std::ptr::null_mut;
 
+use minwise_files::arrow::KeyReader;
 use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple};
 
 use super::layout::Layout;
-use crate::input::texts::{self, BLOCK};
+use crate::error::Result;
+
+/// The strings that go to the kernel together.
+pub const BLOCK: usize = 128;
+/// How many strings ahead the prefetches run.
+const AHEAD: usize = 32;
 
 /// A list or a tuple, and not a subclass, which might iterate in its own way.
 pub struct Sequence<'a, 'py> {
@@ -46,9 +52,9 @@ impl<'a, 'py> Sequence<'a, 'py> {
         })
     }
 
-    /// Appends the keys of up to `most` items from `start` on, and returns how many. It stops
-    /// before the first block that has anything but plain `str` and `bytes`.
-    pub fn push_keys(&self, start: usize, most: usize, keys: &mut Vec<u64>) -> usize {
+    /// Appends the keys of up to `most` items from `start` on, and returns how many. It stops at
+    /// or shortly before the first that is not a plain `str` or `bytes`.
+    pub fn push_keys(&self, start: usize, most: usize, reader: &mut KeyReader) -> Result<usize> {
         let layout = Layout::get(self.object.py());
         let count = self.len().saturating_sub(start).min(most);
         // SAFETY: each closure lends the sequence's own items, within a length that holds until
@@ -57,11 +63,11 @@ impl<'a, 'py> Sequence<'a, 'py> {
             match layout {
                 Some(known) => {
                     let items = known.items(self.object);
-                    push_each(count, |at| items[start + at], layout, keys)
+                    push_each(count, |at| items[start + at], layout, reader)
                 }
                 None => {
                     let item = |at| (self.item)(self.object.as_ptr(), (start + at) as isize);
-                    push_each(count, item, None, keys)
+                    push_each(count, item, None, reader)
                 }
             }
         }
@@ -76,24 +82,23 @@ unsafe fn push_each(
     count: usize,
     item: impl Fn(usize) -> *mut ffi::PyObject,
     layout: Option<Layout>,
-    keys: &mut Vec<u64>,
-) -> usize {
-    (0..count.min(BLOCK)).for_each(|at| prefetch(item(at).cast()));
+    reader: &mut KeyReader,
+) -> Result<usize> {
+    (0..count.min(AHEAD)).for_each(|at| prefetch(item(at).cast()));
     let mut texts = [&[][..]; BLOCK];
     for done in (0..count).step_by(BLOCK) {
         let texts = &mut texts[..BLOCK.min(count - done)];
         for (at, text) in (done..).zip(texts.iter_mut()) {
+            if at + AHEAD < count {
+                prefetch(item(at + AHEAD).cast());
+            }
             // SAFETY: no Python code runs before the slice's last use, as a failure returns at once.
-            let Some(bytes) = (unsafe { bytes_of(item(at), layout) }) else { return done };
+            let Some(bytes) = (unsafe { bytes_of(item(at), layout) }) else { return Ok(done) };
             *text = bytes;
         }
-        texts::push_keys(texts, keys, |at| {
-            if done + BLOCK + at < count {
-                prefetch(item(done + BLOCK + at).cast());
-            }
-        });
+        reader.push_strings(texts)?;
     }
-    count
+    Ok(count)
 }
 
 /// The UTF-8 of a plain `str`, or the content of a plain `bytes`.
@@ -113,7 +118,7 @@ unsafe fn bytes_of<'a>(object: *mut ffi::PyObject, layout: Option<Layout>) -> Op
             }
             start = ffi::PyUnicode_AsUTF8AndSize(object, &mut length).cast_mut();
             if start.is_null() {
-                // A lone surrogate, which the general path will report.
+                // Half of a surrogate pair, which is left to the general path.
                 ffi::PyErr_Clear();
             }
         } else if ffi::PyBytes_CheckExact(object) != 0 {

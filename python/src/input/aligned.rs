@@ -1,11 +1,10 @@
 //! Columns in which each value's position matters: ids, slots, and items with their times.
 
-use minwise::Items;
+use minwise_files::arrow::{KeyReader, Value};
 use pyo3::prelude::*;
 
-use super::column::Column;
-use super::source;
-use super::value::{Held, Keyer, Value};
+use super::source::Source;
+use super::value::Held;
 use crate::error::{Result, type_error, value_error};
 
 /// Visits every value, nulls too.
@@ -13,13 +12,15 @@ fn each(
     values: &Bound<'_, PyAny>,
     visit: &mut (dyn FnMut(Value<'_>) -> Result<()> + Send),
 ) -> Result<()> {
-    let mut chunk = |column: &Column<'_>| {
-        values.py().detach(|| (0..column.len).try_for_each(|at| visit(column.value(at)?)))
-    };
-    if source::columns(values, &mut chunk)? {
-        return Ok(());
+    match Source::of(values)? {
+        Source::Columns(mut chunks) => chunks.try_for_each(|column| {
+            let column = column?;
+            values.py().detach(|| (0..column.len()).try_for_each(|at| visit(column.value(at)?)))
+        }),
+        Source::Objects(all) => {
+            all.try_iter()?.try_for_each(|value| visit(Held::of(&value?)?.value()))
+        }
     }
-    values.try_iter()?.try_for_each(|value| visit(Held::of(&value?)?.value()))
 }
 
 /// Integers that are not items, and so can be neither negative nor missing.
@@ -45,8 +46,12 @@ pub struct Timed {
 }
 
 /// Pairs each value's keys with its time. The times do not fall.
-pub fn timed(times: &Bound<'_, PyAny>, values: &Bound<'_, PyAny>, items: Items) -> Result<Timed> {
-    let (given, mut keyer) = (numbers(times, "times")?, Keyer::new(items)?);
+pub fn timed(
+    times: &Bound<'_, PyAny>,
+    values: &Bound<'_, PyAny>,
+    mut reader: KeyReader,
+) -> Result<Timed> {
+    let given = numbers(times, "times")?;
     if let Some([a, b]) = given.windows(2).find(|two| two[0] > two[1]) {
         return Err(value_error(format!("times cannot go backwards, as from {a} to {b}")));
     }
@@ -54,13 +59,13 @@ pub fn timed(times: &Bound<'_, PyAny>, values: &Bound<'_, PyAny>, items: Items) 
     each(values, &mut |value| {
         let time =
             given.get(count).ok_or_else(|| value_error("there are more values than times"))?;
-        keyer.push(value)?;
-        times.resize(keyer.keys.len(), *time);
+        reader.push(value)?;
+        times.resize(reader.keys.len(), *time);
         count += 1;
         Ok(())
     })?;
     if count < given.len() {
         return Err(value_error("there are more times than values"));
     }
-    Ok(Timed { times, keys: keyer.keys, range: given.first().copied().zip(given.last().copied()) })
+    Ok(Timed { times, keys: reader.keys, range: given.first().copied().zip(given.last().copied()) })
 }

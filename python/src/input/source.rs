@@ -1,123 +1,144 @@
-//! Telling what kind of collection an object is, and walking through it.
+//! Telling what kind of collection an object is.
 
+use std::iter;
+
+use minwise_files::arrow::Column;
 use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::PyException;
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyBytes, PyFrozenSet, PyList, PySet, PyString, PyTuple};
+use pyo3::types::{PyByteArray, PyBytes, PyDict, PyFrozenSet, PyList, PySet, PyString, PyTuple};
 
-use super::column::{Column, Layout};
-use super::texts::BLOCK;
-use super::value::{Held, Keyer, Value, is_byte_string};
-use super::{RUN, bare_string};
-use crate::boundary::arrow::{self, Visit};
-use crate::boundary::buffer;
-use crate::boundary::strings::Sequence;
-use crate::error::{Result, type_error};
+use super::value::is_byte_string;
+use super::{categories, numpy};
+use crate::boundary::arrow::{self, Stream};
+use crate::error::{Failure, Result, type_error};
 
-/// Visits each chunk of an Arrow column or a NumPy array. Returns false if `object` has to be
-/// iterated instead.
-pub fn columns(object: &Bound<'_, PyAny>, visit: &mut Visit<'_>) -> Result<bool> {
-    let py = object.py();
-    if object.is_exact_instance_of::<PyList>()
-        || object.is_exact_instance_of::<PyTuple>()
-        || object.is_exact_instance_of::<PySet>()
-        || object.is_exact_instance_of::<PyFrozenSet>()
-    {
-        return Ok(false);
-    }
-    if object.is_instance_of::<PyString>()
-        || object.is_instance_of::<PyBytes>()
-        || object.is_instance_of::<PyByteArray>()
-    {
-        return Err(bare_string());
-    }
-    if let Some(export) = object.getattr_opt(intern!(py, "__arrow_c_array__"))? {
-        return arrow::read_array(&export.call0()?, visit).map(|()| true);
-    }
-    if let Some(export) = object.getattr_opt(intern!(py, "__arrow_c_stream__"))? {
-        return match (export.call0(), object.getattr_opt(intern!(py, "ndim"))?) {
-            (Ok(capsule), _) => arrow::read_stream(&capsule, visit).map(|()| true),
-            // pandas cannot export without pyarrow, nor export objects of mixed types.
-            (Err(error), Some(ndim)) if error.is_instance_of::<PyException>(py) => {
-                match ndim.eq(1)? {
-                    true => Ok(false),
-                    false => Err(type_error("cannot read a table: select one column")),
-                }
-            }
-            (Err(error), _) => Err(error.into()),
-        };
-    }
-    let Ok(buffer) = PyUntypedBuffer::get(object) else { return Ok(false) };
-    if is_byte_string(object, &buffer)? {
-        return Err(bare_string());
-    }
-    // The buffer of a masked array has the hidden values too.
-    if object.hasattr(intern!(py, "mask"))? {
-        return Err(type_error("cannot read a masked array: pass its compressed() or filled()"));
-    }
-    buffer::column(&buffer).map_or(Ok(false), |column| visit(&column).map(|()| true))
+pub enum Source<'py> {
+    /// The chunks of a column that lies in memory.
+    Columns(Box<dyn Iterator<Item = Result<Column>> + 'py>),
+    /// An iterable.
+    Objects(Bound<'py, PyAny>),
 }
 
-/// Pushes each value of an iterable, and calls `full` whenever a run of keys has gathered.
-pub fn items(
-    object: &Bound<'_, PyAny>,
-    keyer: &mut Keyer,
-    full: &mut dyn FnMut(&mut Keyer) -> Result<()>,
-) -> Result<()> {
-    let Some(sequence) = Sequence::of(object) else {
-        return object.try_iter()?.try_for_each(|item| {
-            keyer.push(Held::of(&item?)?.value())?;
-            if keyer.keys.len() >= RUN { full(keyer) } else { Ok(()) }
-        });
-    };
-    let mut at = 0;
-    while at < sequence.len() {
-        let mut taken =
-            if keyer.takes_strings() { sequence.push_keys(at, RUN, &mut keyer.keys) } else { 0 };
-        if taken == 0 {
-            for item in (at..at + BLOCK).map_while(|at| sequence.get(at)) {
-                keyer.push(Held::of(&item)?.value())?;
-                taken += 1;
-            }
-        }
-        at += taken;
-        if keyer.keys.len() >= RUN {
-            full(keyer)?;
-        }
-    }
-    Ok(())
+pub fn bare_string() -> Failure {
+    type_error(
+        "expected a collection of items, not one string: put it in a list, split it into tokens, \
+         or have it shingled with items=\"words:5\" or the like",
+    )
 }
 
-/// Visits documents as columns, however they come, so that they can be shingled without the GIL.
-pub fn documents(object: &Bound<'_, PyAny>, visit: &mut Visit<'_>) -> Result<()> {
-    if columns(object, visit)? {
-        return Ok(());
+impl<'py> Source<'py> {
+    /// The values of `object`, in order.
+    pub fn of(object: &Bound<'py, PyAny>) -> Result<Self> {
+        Self::new(object, false)
     }
-    let mut rest = object.try_iter()?.peekable();
-    while rest.peek().is_some() {
-        let (mut held, mut bytes) = (Vec::new(), 0);
-        let read = (|| {
-            while bytes < 16 * RUN
-                && let Some(document) = rest.next()
+
+    /// With `as_set`, the values may come in any order, and without their repeats.
+    pub fn new(object: &Bound<'py, PyAny>, as_set: bool) -> Result<Self> {
+        let py = object.py();
+        if object.is_exact_instance_of::<PyList>()
+            || object.is_exact_instance_of::<PyTuple>()
+            || object.is_exact_instance_of::<PySet>()
+            || object.is_exact_instance_of::<PyFrozenSet>()
+        {
+            return Ok(Self::Objects(object.clone()));
+        }
+        if object.is_instance_of::<PyString>()
+            || object.is_instance_of::<PyBytes>()
+            || object.is_instance_of::<PyByteArray>()
+        {
+            return Err(bare_string());
+        }
+        if let Ok(buffer) = PyUntypedBuffer::get(object) {
+            return Self::of_buffer(object, buffer);
+        }
+        if let Some(dtype) = object.getattr_opt(intern!(py, "dtype"))? {
+            if is_from(object, "pandas", &["Series", "Index", "api.extensions.ExtensionArray"])? {
+                return Self::of_pandas(object);
+            }
+            // Polars exports the addresses of its objects, as if they were binary.
+            if is_from(&dtype, "polars", &["Object"])? {
+                return Ok(Self::Objects(object.clone()));
+            }
+            if is_from(&dtype, "polars", &["Categorical", "Enum"])?
+                && let Some(chunks) = categories::chunks(object, as_set)?
             {
-                let document = Held::of(&document?)?;
-                bytes += 64 + text_of(&document)?.len();
-                held.push(document);
+                return Ok(Self::Columns(Box::new(chunks.into_iter().map(Ok))));
             }
-            Ok(())
-        })();
-        let texts = held.iter().map(text_of).collect::<Result<_>>()?;
-        visit(&Column::new(held.len(), Layout::Scattered(texts))).and(read)?;
+        }
+        if let Some(export) = object.getattr_opt(intern!(py, "__arrow_c_array__"))? {
+            let (field, data) = arrow::array(&export.call0()?)?;
+            return Ok(Self::Columns(Box::new(iter::once(Ok(Column::new(&field, &data)?)))));
+        }
+        match object.getattr_opt(intern!(py, "__arrow_c_stream__"))? {
+            Some(_) if is_from(object, "pandas", &["DataFrame"])? => {
+                Err(type_error("cannot read a table: select one column"))
+            }
+            Some(export) => match export.call0() {
+                Ok(capsule) => Self::of_stream(&capsule),
+                Err(error) if error.is_instance_of::<PyException>(py) && is_vector(object) => {
+                    Ok(Self::Objects(object.clone()))
+                }
+                Err(error) => Err(error.into()),
+            },
+            None => Ok(Self::Objects(object.clone())),
+        }
     }
-    Ok(())
+
+    fn of_stream(capsule: &Bound<'py, PyAny>) -> Result<Self> {
+        let stream = Stream::new(capsule)?;
+        let field = stream.field.clone();
+        Ok(Self::Columns(Box::new(stream.map(move |data| Ok(Column::new(&field, &data?)?)))))
+    }
+
+    fn of_buffer(object: &Bound<'py, PyAny>, buffer: PyUntypedBuffer) -> Result<Self> {
+        if is_byte_string(object, &buffer)? {
+            return Err(bare_string());
+        }
+        // The buffer of a masked array has the hidden values too.
+        if object.hasattr(intern!(object.py(), "mask"))? {
+            return Err(type_error(
+                "cannot read a masked array: pass its compressed() or filled()",
+            ));
+        }
+        Ok(match numpy::chunks(buffer) {
+            Some(chunks) => Self::Columns(Box::new(chunks.map(|data| categories::column(&data?)))),
+            None => Self::Objects(object.clone()),
+        })
+    }
+
+    /// A series, an index or an array. What pandas calls missing is null, whichever way it is read.
+    fn of_pandas(object: &Bound<'py, PyAny>) -> Result<Self> {
+        let (py, options) = (object.py(), PyDict::new(object.py()));
+        options.set_item("copy", false)?;
+        let series = py.import("pandas")?.call_method("Series", (object,), Some(&options))?;
+        match series.call_method0("__arrow_c_stream__") {
+            Ok(capsule) => Self::of_stream(&capsule),
+            // pandas cannot export without pyarrow, nor export objects of mixed types.
+            Err(error) if error.is_instance_of::<PyException>(py) => {
+                let objects = series.call_method1("astype", ("object",))?;
+                let present = objects.call_method0("notna")?;
+                Ok(Self::Objects(objects.call_method1("where", (present, py.None()))?))
+            }
+            Err(error) => Err(error.into()),
+        }
+    }
 }
 
-/// A missing document is an empty one.
-fn text_of(document: &Held) -> Result<&[u8]> {
-    match document.value() {
-        Value::Null => Ok(&[]),
-        Value::Bytes(text) => Ok(text),
-        Value::Int(_) => Err(type_error("a document is str or bytes, not int")),
+fn is_vector(object: &Bound<'_, PyAny>) -> bool {
+    object.getattr("ndim").and_then(|ndim| ndim.eq(1)).unwrap_or(false)
+}
+
+/// Whether an object is of one of these classes. A package that is not yet imported has none.
+fn is_from(object: &Bound<'_, PyAny>, package: &str, classes: &[&str]) -> PyResult<bool> {
+    let modules = object.py().import("sys")?.getattr("modules")?;
+    let Ok(package) = modules.get_item(package) else { return Ok(false) };
+    for path in classes {
+        let class = path.split('.').try_fold(package.clone(), |within, name| within.getattr(name));
+        if class.is_ok_and(|class| object.is_instance(&class).unwrap_or(false)) {
+            return Ok(true);
+        }
     }
+    Ok(false)
 }

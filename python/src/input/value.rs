@@ -1,25 +1,13 @@
-//! Single values, and their keys.
+//! Single values.
 
-use std::ops::Range;
-
-use minwise::{Items, Key, Shingler};
+use minwise_files::arrow::Value;
 use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
 use pyo3::types::{PyBool, PyByteArray, PyBytes, PyMemoryView, PyString};
 
-use super::column::Column;
-use super::texts::{self, BLOCK};
 use crate::error::{Failure, Result, type_error};
-
-#[derive(Clone, Copy)]
-pub enum Value<'a> {
-    Null,
-    /// From −2^63 to 2^64 − 1.
-    Int(i128),
-    Bytes(&'a [u8]),
-}
 
 /// A Python value that can be read without the GIL.
 pub enum Held {
@@ -32,7 +20,7 @@ pub enum Held {
 impl Held {
     pub fn of(object: &Bound<'_, PyAny>) -> Result<Self> {
         Ok(if object.is_instance_of::<PyString>() {
-            Self::Str(object.extract()?)
+            object.extract().map(Self::Str).or_else(|_| with_surrogates(object).map(Self::Bytes))?
         } else if let Ok(bytes) = object.cast::<PyBytes>() {
             Self::Bytes(bytes.clone().into())
         } else if object.is_none() {
@@ -41,11 +29,14 @@ impl Held {
             Self::Int(int(object)?)
         } else if object.is_instance_of::<PyByteArray>() || object.is_instance_of::<PyMemoryView>()
         {
-            Self::Bytes(crate::stored::bytes_of(object)?.into())
+            Self::Bytes(bytes_of(object)?.into())
         } else if object.is_instance_of::<PyBool>() {
             return Err(not_an_item(object));
         } else {
-            Self::Int(int(object)?)
+            match int(object) {
+                Err(_) if type_name(object).ends_with(".NAType") => Self::Null,
+                number => Self::Int(number?),
+            }
         })
     }
 
@@ -57,6 +48,16 @@ impl Held {
             Self::Bytes(bytes) => Value::Bytes(bytes),
         }
     }
+}
+
+/// Text as the command reads it from JSON: two halves of a surrogate pair are their character, and
+/// one alone has the three bytes that UTF-8 would give its number.
+#[cold]
+fn with_surrogates(text: &Bound<'_, PyAny>) -> PyResult<PyBackedBytes> {
+    let class = text.py().get_type::<PyString>();
+    let units = class.call_method1("encode", (text, "utf-16-le", "surrogatepass"))?;
+    let joined = units.call_method1("decode", ("utf-16-le", "surrogatepass"))?;
+    Ok(joined.call_method1("encode", ("utf-8", "surrogatepass"))?.cast_into::<PyBytes>()?.into())
 }
 
 /// An `int`, or anything else that has `__index__`.
@@ -74,8 +75,12 @@ fn int(object: &Bound<'_, PyAny>) -> Result<i128> {
     }
 }
 
+pub fn type_name(object: &Bound<'_, PyAny>) -> String {
+    object.get_type().fully_qualified_name().map_or(String::new(), |it| it.to_string())
+}
+
 fn not_an_item(object: &Bound<'_, PyAny>) -> Failure {
-    let name = object.get_type().fully_qualified_name().map_or(String::new(), |it| it.to_string());
+    let name = type_name(object);
     type_error(format!("expected one item or document (int, str, bytes or None), not {name}"))
 }
 
@@ -84,73 +89,9 @@ pub fn is_byte_string(object: &Bound<'_, PyAny>, buffer: &PyUntypedBuffer) -> Py
     Ok(buffer.item_size() == 1 && !object.hasattr("dtype")? && !object.hasattr("typecode")?)
 }
 
-/// Turns values into keys, as a kind of item says.
-pub struct Keyer {
-    items: Items,
-    pub shingler: Option<Shingler>,
-    pub keys: Vec<u64>,
-}
-
-impl Keyer {
-    pub fn new(items: Items) -> Result<Self> {
-        let whole = matches!(items, Items::Keys | Items::Ints | Items::Lines);
-        let shingler = if whole { None } else { Some(Shingler::new(items)?) };
-        Ok(Self { items, shingler, keys: Vec::new() })
-    }
-
-    /// Whether an integer is an item.
-    pub fn takes_ints(&self) -> bool {
-        matches!(self.items, Items::Keys | Items::Ints)
-    }
-
-    /// Whether a string is one item.
-    pub fn takes_strings(&self) -> bool {
-        matches!(self.items, Items::Keys | Items::Lines)
-    }
-
-    #[inline]
-    pub fn push(&mut self, value: Value<'_>) -> Result<()> {
-        match value {
-            Value::Null => {}
-            Value::Int(number) if self.takes_ints() => self.keys.push(number as u64),
-            Value::Bytes(bytes) if self.takes_strings() => self.keys.push(bytes.key()),
-            Value::Int(_) => return Err(self.refusal("str or bytes, not int")),
-            Value::Bytes(document) => match &mut self.shingler {
-                Some(shingler) => shingler.push_document(document, &mut self.keys),
-                None => return Err(self.refusal("int, not str or bytes")),
-            },
-        }
-        Ok(())
-    }
-
-    pub fn push_range(&mut self, column: &Column<'_>, mut range: Range<usize>) -> Result<()> {
-        if let Some(ints) = column.ints().filter(|_| self.takes_ints()) {
-            ints.push_keys(range, &mut self.keys);
-            return Ok(());
-        }
-        if !self.takes_strings() {
-            return range.try_for_each(|at| self.push(column.value(at)?));
-        }
-        let (mut block, mut count) = ([&[][..]; BLOCK], 0);
-        let ignore = |_| ();
-        let read = range.try_for_each(|at| {
-            match column.value(at)? {
-                Value::Bytes(text) => (block[count], count) = (text, count + 1),
-                // The values of a column have one type, so this does not overtake a string.
-                other => self.push(other)?,
-            }
-            if count == BLOCK {
-                texts::push_keys(&block, &mut self.keys, ignore);
-                count = 0;
-            }
-            Ok(())
-        });
-        texts::push_keys(&block[..count], &mut self.keys, ignore);
-        read
-    }
-
-    #[cold]
-    fn refusal(&self, wanted: &str) -> Failure {
-        type_error(format!("items=\"{}\" takes {wanted}", self.items))
-    }
+/// Any bytes-like object as `bytes`, which no other thread can change.
+pub fn bytes_of<'py>(data: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
+    // `bytes` alone would also take a number or a list.
+    PyUntypedBuffer::get(data)?;
+    Ok(data.py().get_type::<PyBytes>().call1((data,))?.cast_into()?)
 }

@@ -3,8 +3,8 @@
 use pyo3::prelude::*;
 use pyo3::types::PyType;
 
-use super::Signature;
 use crate::error::Result;
+use crate::sketch::{self, Signature};
 
 /// `bands` runs of `rows` slots. Two sets are candidates when they agree on all of some band.
 #[pyclass(module = "minwise", frozen, eq, hash)]
@@ -44,8 +44,8 @@ impl Banding {
     }
 
     /// One unsigned 64-bit key for each band, to join on. Keys of different bands differ.
-    fn keys(&self, py: Python<'_>, signature: &Signature) -> Result<Vec<u64>> {
-        Ok(signature.0.read(py, |it| self.0.keys(it.slots()))?)
+    fn keys(&self, signature: &Bound<'_, Signature>) -> Result<Vec<u64>> {
+        Ok(sketch::read(signature, |it| self.0.keys(it.slots()))?)
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> (Bound<'py, PyType>, (usize, usize)) {

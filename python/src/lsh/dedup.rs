@@ -4,13 +4,14 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use minwise::Items;
+use minwise::{Items, Keyer};
+use minwise_files::arrow::KeyReader;
 use pyo3::prelude::*;
 
 use crate::error::Result;
 use crate::estimate::Estimate;
 use crate::hash::{HashFunction, or_default};
-use crate::input;
+use crate::input::{self, Row};
 use crate::shared::Shared;
 
 /// Collects sets or documents, and finds those whose Jaccard similarity reaches `threshold`.
@@ -34,7 +35,8 @@ impl Deduplicator {
     /// Adds sets, or documents if `items` are shingles. They are numbered from 0 as they come. If
     /// one is refused, those before it are in.
     fn insert_all(&self, sets: &Bound<'_, PyAny>) -> Result<()> {
-        input::sets(sets, self.items, &mut |keys, offsets| {
+        let reader = KeyReader::new(self.items, Keyer::default())?;
+        input::rows(sets, reader, Row::Record, &mut |keys, offsets| {
             let sets: Vec<_> = offsets.windows(2).map(|ends| &keys[ends[0]..ends[1]]).collect();
             Ok(Arc::make_mut(&mut self.documents.writing()).insert_all(&sets)?)
         })

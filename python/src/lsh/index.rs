@@ -1,18 +1,33 @@
 //! The index of signatures.
 
 use pyo3::prelude::*;
+use pyo3::types::PyType;
 
-use super::{Banding, Signature, Signatures};
+use super::banding::Banding;
 use crate::error::{Result, value_error};
 use crate::estimate::Estimate;
 use crate::hash::{HashFunction, or_default};
 use crate::input;
-use crate::stored::stored_class;
+use crate::shared::Shared;
+use crate::sketch::{self, Signature, Signatures};
+use crate::stored::{self, Reduced};
 
-stored_class! {
-    /// Finds the stored signatures whose estimated similarity to a given one reaches `threshold`.
-    /// Unless `banding` is given, 99% of the pairs at the threshold are candidates.
-    LshIndex
+/// Finds the stored signatures whose estimated similarity to a given one reaches `threshold`.
+/// Unless `banding` is given, 99% of the pairs at the threshold are candidates.
+#[pyclass(module = "minwise", frozen)]
+pub struct LshIndex(pub Shared<minwise::LshIndex>);
+
+impl From<minwise::LshIndex> for LshIndex {
+    fn from(index: minwise::LshIndex) -> Self {
+        Self(Shared::new(index))
+    }
+}
+
+/// The first `n` answers. A sequence that has no k-mer is not known to be like any other.
+fn best(index: &minwise::LshIndex, query: &minwise::Signature, n: usize) -> Result<Vec<Match>> {
+    let lacks_evidence = query.is_empty() && query.items().kmer_length().is_some();
+    // `best` leaves room for every candidate, so its vector is not reused.
+    Ok(index.best(query, if lacks_evidence { 0 } else { n })?.iter().copied().map(Match).collect())
 }
 
 #[pymethods]
@@ -33,6 +48,24 @@ impl LshIndex {
         Ok(index?.with_items(items.parse()?)?.into())
     }
 
+    /// The number of slots in its signatures.
+    #[getter]
+    fn k(&self, py: Python<'_>) -> usize {
+        self.0.read(py, |it| it.k())
+    }
+
+    /// The kind of item in its signatures, such as "keys" or "words:5".
+    #[getter]
+    fn items(&self, py: Python<'_>) -> String {
+        self.0.read(py, |it| it.items()).to_string()
+    }
+
+    /// The hash function of its signatures.
+    #[getter]
+    fn hash_function(&self, py: Python<'_>) -> HashFunction {
+        HashFunction(self.0.read(py, |it| it.hash_function().clone()))
+    }
+
     /// The least similarity that a query returns.
     #[getter]
     fn threshold(&self, py: Python<'_>) -> f64 {
@@ -51,8 +84,8 @@ impl LshIndex {
     }
 
     /// Adds a signature under a new id, from 0 to 2**64 - 1.
-    fn insert(&self, py: Python<'_>, id: u64, signature: &Signature) -> Result<()> {
-        let signature = signature.0.copy(py);
+    fn insert(&self, py: Python<'_>, id: u64, signature: &Bound<'_, Signature>) -> Result<()> {
+        let signature = sketch::read(signature, Clone::clone);
         Ok(self.0.write(py, |it| it.insert(id, &signature))?)
     }
 
@@ -76,20 +109,35 @@ impl LshIndex {
         })
     }
 
+    /// Adds the signatures of another index with the same settings. If an id is in both, none is
+    /// added.
+    fn merge(&self, py: Python<'_>, other: &Self) -> Result<()> {
+        Ok(py.detach(|| {
+            // The copy lets `other` be this index, or be merging this one on another thread.
+            let other = other.0.reading().clone();
+            self.0.writing().merge(&other)
+        })?)
+    }
+
     /// Removes the signature under `id`, and tells whether there was one.
     fn remove(&self, py: Python<'_>, id: u64) -> bool {
         self.0.write(py, |it| it.remove(id))
     }
 
     /// The candidates that reach the threshold: most similar first, then by id.
-    fn query(&self, py: Python<'_>, signature: &Signature) -> Result<Vec<Match>> {
+    fn query(&self, py: Python<'_>, signature: &Bound<'_, Signature>) -> Result<Vec<Match>> {
         self.best(py, signature, usize::MAX)
     }
 
     /// The first `n` answers of `query`.
-    fn best(&self, py: Python<'_>, signature: &Signature, n: usize) -> Result<Vec<Match>> {
-        let signature = signature.0.copy(py);
-        Ok(self.0.read(py, |it| it.best(&signature, n))?.into_iter().map(Match).collect())
+    fn best(
+        &self,
+        py: Python<'_>,
+        signature: &Bound<'_, Signature>,
+        n: usize,
+    ) -> Result<Vec<Match>> {
+        let signature = sketch::read(signature, Clone::clone);
+        self.0.read(py, |it| best(it, &signature, n))
     }
 
     /// The answers of `query` for each signature, or only the first `n` of each.
@@ -102,13 +150,67 @@ impl LshIndex {
     ) -> Result<Vec<Vec<Match>>> {
         py.detach(|| {
             let index = self.0.reading();
-            let answer = |at| {
-                let found = index.best(&signatures.row(at)?, n.unwrap_or(usize::MAX))?;
-                // `best` leaves room for every candidate, so its vector is not reused.
-                Ok(found.iter().copied().map(Match).collect())
-            };
+            let answer = |at| best(&index, &signatures.row(at)?, n.unwrap_or(usize::MAX));
             (0..signatures.__len__()).map(answer).collect()
         })
+    }
+
+    /// For `minwise.datasketch`: `keys[id]` for each answer of `query`.
+    fn _look_up<'py>(
+        &self,
+        signature: &Bound<'_, Signature>,
+        keys: &Bound<'py, PyAny>,
+    ) -> Result<Vec<Bound<'py, PyAny>>> {
+        let found = self.query(keys.py(), signature)?;
+        found.iter().map(|it| Ok(keys.get_item(it.id())?)).collect()
+    }
+
+    /// For `minwise.datasketch`: four bytes for each slot of the signature under `id`.
+    fn _row(&self, py: Python<'_>, id: u64) -> Vec<u8> {
+        let bytes = |row: &[u32]| row.iter().flat_map(|it| it.to_le_bytes()).collect();
+        self.0.read(py, |it| it.row(id).map(bytes)).unwrap_or_default()
+    }
+
+    /// For `minwise.datasketch`: `merge`, with `first` added to each id, whatever the bands.
+    fn _merge_above(&self, py: Python<'_>, other: &Self, first: u64) -> Result<()> {
+        Ok(py.detach(|| {
+            let other = other.0.reading().clone();
+            self.0.writing().merge_renumbered(&other, |id| id.wrapping_add(first))
+        })?)
+    }
+
+    /// A copy with another label.
+    fn with_items(&self, py: Python<'_>, items: &str) -> Result<Self> {
+        Ok(self.0.copy(py).with_items(items.parse()?)?.into())
+    }
+
+    /// A copy that changes independently.
+    fn copy(&self, py: Python<'_>) -> Self {
+        self.0.copy(py).into()
+    }
+
+    /// The stored form: the same bytes as the crate's.
+    fn to_bytes(&self, py: Python<'_>) -> Vec<u8> {
+        py.detach(|| self.0.reading().to_bytes())
+    }
+
+    /// Loads the stored form.
+    #[classmethod]
+    fn from_bytes(_class: &Bound<'_, PyType>, data: &Bound<'_, PyAny>) -> Result<Self> {
+        stored::decode(data, minwise::LshIndex::from_bytes).map(Self::from)
+    }
+
+    fn __reduce__<'py>(this: &Bound<'py, Self>) -> PyResult<Reduced<'py, (Bound<'py, PyAny>,)>> {
+        stored::reduce(this)
+    }
+
+    fn __eq__(&self, py: Python<'_>, other: &Self) -> bool {
+        self.0.read_with(py, &other.0, |a, b| a == b)
+    }
+
+    fn __repr__(&self, py: Python<'_>) -> String {
+        let (k, items, hash) = (self.k(py), self.items(py), self.hash_function(py));
+        format!("<minwise.LshIndex: k={k}, items={items}, {hash}>")
     }
 
     fn __len__(&self, py: Python<'_>) -> usize {

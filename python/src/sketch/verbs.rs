@@ -1,125 +1,151 @@
-//! The methods that several sketches have, written once, as in the crate.
+//! The methods of the crate's two traits, `Sketch` and `Mergeable`.
 
-/// Declares a sketch, with the ways to put items in.
-macro_rules! verbs {
-    ($(#[$doc:meta])+ $name:ident) => {
-        $crate::stored::stored_class!($(#[$doc])+ $name);
+use minwise::{AnySketch, Items, Sketch as _, SketchKind};
+use pyo3::prelude::*;
+use pyo3::types::PyType;
 
-        #[pymethods]
-        impl $name {
-            /// Adds one int, str or bytes; or, if `items` are shingles, those of one document.
-            fn insert(&self, py: Python<'_>, item: &Bound<'_, PyAny>) -> Result<()> {
-                let items = self.0.read(py, |it| it.items());
-                $crate::input::one(item, items, &mut |keys| {
-                    self.0.write(py, |it| it.insert_slice(keys));
-                })
-            }
+use super::classes::{Mergeable, Sampled, Sketch, held, key_reader, loader, takes_sets, wrap};
+use crate::error::{Failure, Result, type_error};
+use crate::estimate::Estimate;
+use crate::hash::HashFunction;
+use crate::input::{self, type_name};
+use crate::stored::{self, Reduced};
 
-            /// Inserts each value of an iterable, a NumPy array or an Arrow column. It skips
-            /// nulls. If a value is refused, those before it are in.
-            fn extend(&self, py: Python<'_>, values: &Bound<'_, PyAny>) -> Result<()> {
-                let items = self.0.read(py, |it| it.items());
-                $crate::input::stream(values, items, &mut |keys| self.0.writing().insert_slice(keys))
-            }
+#[pymethods]
+impl Sketch {
+    /// The size of the sample, or the number of slots. A scaled sketch has none.
+    #[getter]
+    fn k(&self, py: Python<'_>) -> Option<usize> {
+        self.0.read(py, AnySketch::k)
+    }
 
-            /// Whether it has no items.
-            fn is_empty(&self, py: Python<'_>) -> bool {
-                self.0.read(py, |it| it.is_empty())
-            }
+    /// The kind of item, such as "keys" or "words:5".
+    #[getter]
+    fn items(&self, py: Python<'_>) -> String {
+        self.0.read(py, AnySketch::items).to_string()
+    }
 
-            /// Forgets every item, and keeps the settings.
-            fn clear(&self, py: Python<'_>) {
-                self.0.write(py, |it| it.clear());
-            }
-        }
-    };
+    /// The hash function, with which to make another like this one.
+    #[getter]
+    fn hash_function(&self, py: Python<'_>) -> HashFunction {
+        HashFunction(self.0.read(py, |it| it.hash_function().clone()))
+    }
+
+    /// A copy with another label. It changes no key that is already in.
+    fn with_items<'py>(&self, py: Python<'py>, items: &str) -> Result<Bound<'py, PyAny>> {
+        wrap(py, self.0.copy(py).with_items(items.parse()?)?)
+    }
+
+    /// A copy that changes independently.
+    fn copy<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {
+        wrap(py, self.0.copy(py))
+    }
+
+    /// Adds one int, str or bytes; or, if `items` are shingles, those of one document.
+    fn insert(&self, py: Python<'_>, item: &Bound<'_, PyAny>) -> Result<()> {
+        let reader = self.0.read(py, key_reader)?;
+        input::one(item, reader, &mut |keys| self.0.write(py, |it| it.insert_slice(keys)))
+    }
+
+    /// Inserts each value of an iterable, a NumPy array or an Arrow column. It skips nulls. If a
+    /// value is refused, those before it are in.
+    fn extend(&self, py: Python<'_>, values: &Bound<'_, PyAny>) -> Result<()> {
+        let (reader, as_set) = self.0.read(py, |it| (key_reader(it), takes_sets(it)));
+        input::stream(values, reader?, as_set, &mut |keys| self.0.writing().insert_slice(keys))
+    }
+
+    /// Whether it has no items.
+    fn is_empty(&self, py: Python<'_>) -> bool {
+        self.0.read(py, AnySketch::is_empty)
+    }
+
+    /// Forgets every item, and keeps the settings.
+    fn clear(&self, py: Python<'_>) {
+        self.0.write(py, AnySketch::clear);
+    }
+
+    /// The stored form: the same bytes as the crate's and the command's.
+    fn to_bytes(&self, py: Python<'_>) -> Vec<u8> {
+        py.detach(|| self.0.reading().to_bytes())
+    }
+
+    /// Loads the stored form. The result can go on taking items.
+    #[classmethod]
+    fn from_bytes<'py>(
+        class: &Bound<'py, PyType>,
+        data: &Bound<'_, PyAny>,
+    ) -> Result<Bound<'py, PyAny>> {
+        wrap(class.py(), stored::decode(data, loader(class))?)
+    }
+
+    fn __reduce__<'py>(this: &Bound<'py, Self>) -> PyResult<Reduced<'py, (Bound<'py, PyAny>,)>> {
+        stored::reduce(this)
+    }
+
+    fn __eq__(&self, py: Python<'_>, other: &Self) -> bool {
+        self.0.read_with(py, &other.0, |a, b| a == b)
+    }
+
+    fn __repr__(this: &Bound<'_, Self>) -> PyResult<String> {
+        let (py, sketch) = (this.py(), this.get());
+        let size = match sketch.k(py) {
+            Some(k) => format!("k={k}"),
+            None => format!("scale={}", this.getattr("scale")?),
+        };
+        let (name, items, hash) = (type_name(this), sketch.items(py), sketch.hash_function(py));
+        Ok(format!("<{name}: {size}, items={items}, {hash}>"))
+    }
 }
-pub(crate) use verbs;
 
-/// The methods of every sketch of a set.
-macro_rules! merge_verbs {
-    ($name:ident) => {
-        #[pymethods]
-        impl $name {
-            /// Makes this the sketch of both streams.
-            fn merge(&self, py: Python<'_>, other: &Self) -> Result<()> {
-                // The copy lets `other` be this sketch, or be merging this one on another thread.
-                let other = other.0.copy(py);
-                Ok(self.0.write(py, |it| it.merge(&other))?)
-            }
-
-            /// The number of distinct items.
-            fn distinct(&self, py: Python<'_>) -> Estimate {
-                Estimate(self.0.read(py, |it| it.distinct()))
-            }
-
-            /// The share of the union that is in both sets. Two empty sets have 1.
-            fn jaccard(&self, py: Python<'_>, other: &Self) -> Result<Estimate> {
-                Ok(Estimate(self.0.read_with(py, &other.0, |a, b| a.jaccard(b))?))
-            }
+#[pymethods]
+impl Mergeable {
+    /// Makes this the sketch of both streams.
+    fn merge(this: &Bound<'_, Self>, other: &Bound<'_, Self>) -> Result<()> {
+        // The copy lets `other` be this sketch, or be merging this one on another thread.
+        let (py, theirs) = (this.py(), held(other).copy(this.py()));
+        let kinds = (held(this).read(py, AnySketch::kind), theirs.kind());
+        if kinds.0 != kinds.1 && kinds != (SketchKind::Scaled, SketchKind::BottomK) {
+            return Err(other_kind("merge", this, other));
         }
-    };
+        Ok(held(this).write(py, |it| it.merge(&theirs))?)
+    }
+
+    /// The number of distinct items.
+    fn distinct(this: &Bound<'_, Self>) -> Result<Estimate> {
+        Ok(Estimate(held(this).read(this.py(), AnySketch::distinct)?))
+    }
+
+    /// The share of the union that is in both sets. Two empty sets have 1, but if their items are
+    /// k-mers it is unknown.
+    fn jaccard(this: &Bound<'_, Self>, other: &Bound<'_, Self>) -> Result<Estimate> {
+        let sampled = this.is_instance_of::<Sampled>() && other.is_instance_of::<Sampled>();
+        if !sampled && !this.get_type().is(other.get_type()) {
+            return Err(other_kind("be compared with", this, other));
+        }
+        ask(this, other, AnySketch::jaccard).map(Estimate)
+    }
 }
-pub(crate) use merge_verbs;
 
-/// The queries of a sketch that holds the k least hashes.
-macro_rules! set_queries {
-    ($name:ident) => {
-        set_queries! {
-            $name:
-            /// The share of this set that is in `other`. An empty set has 1.
-            contained_in
-            /// The number of items in either set.
-            union_size
-            /// The number of items in both sets.
-            intersection_size
-            /// The number of items in this set and not in `other`.
-            difference_size
-        }
-    };
-    ($name:ident: $($(#[$doc:meta])+ $query:ident)+) => {
-        #[pymethods]
-        impl $name {
-            /// The hashes held, ascending.
-            fn hashes(&self, py: Python<'_>) -> Vec<u64> {
-                self.0.read(py, |it| it.hashes().to_vec())
-            }
-
-            /// Every answer about two sets, from one pass. This is A, and `other` is B.
-            fn compare(&self, py: Python<'_>, other: &Self) -> Result<$crate::estimate::Comparison> {
-                Ok($crate::estimate::Comparison(self.0.read_with(py, &other.0, |a, b| a.compare(b))?))
-            }
-
-            $($(#[$doc])+
-            fn $query(&self, py: Python<'_>, other: &Self) -> Result<Estimate> {
-                Ok(Estimate(self.0.read_with(py, &other.0, |a, b| a.$query(b))?))
-            })+
-        }
-    };
+fn other_kind(verb: &str, this: &Bound<'_, PyAny>, other: &Bound<'_, PyAny>) -> Failure {
+    type_error(format!("a {} cannot {verb} a {}", type_name(this), type_name(other)))
 }
-pub(super) use set_queries;
 
-/// The queries of a sketch that counts its sample.
-macro_rules! count_queries {
-    ($name:ident) => {
-        #[pymethods]
-        impl $name {
-            /// The share of the distinct items that came exactly `count` times.
-            fn rarity(&self, py: Python<'_>, count: u64) -> Result<Estimate> {
-                Ok(Estimate(self.0.read(py, |it| it.rarity(count))?))
-            }
-
-            /// Each count that occurs in the sample, ascending, with its `rarity`.
-            fn histogram(&self, py: Python<'_>) -> std::collections::BTreeMap<u64, Estimate> {
-                let shares = self.0.read(py, |it| it.histogram()).into_iter();
-                shares.map(|(count, share)| (count, Estimate(share))).collect()
-            }
-
-            /// The plain sketch of the same set.
-            fn to_bottom_k(&self, py: Python<'_>) -> $crate::sketch::BottomK {
-                self.0.read(py, |it| it.to_bottom_k()).into()
-            }
+/// Asks a question about two sketches.
+///
+/// The crate takes any empty sketch of shingles for a lack of evidence, as it may be of a file's
+/// unreadable records. Here only k-mers can be lacking: every other document that is not blank
+/// gives an item. So other empty sketches are asked about as the empty sets that they are.
+pub fn ask<T, R>(
+    this: &Bound<'_, T>,
+    other: &Bound<'_, T>,
+    question: impl FnOnce(&AnySketch, &AnySketch) -> minwise::Result<R>,
+) -> Result<R> {
+    Ok(held(this).read_with(this.py(), held(other), |a, b| {
+        let items = a.items();
+        if (a.is_empty() || b.is_empty()) && items == b.items() && items.kmer_length().is_none() {
+            let plain = |sketch: &AnySketch| sketch.clone().with_items(Items::Keys);
+            return question(&plain(a)?, &plain(b)?);
         }
-    };
+        question(a, b)
+    })?)
 }
-pub(super) use count_queries;

@@ -3,46 +3,37 @@
 use std::sync::Arc;
 
 use minwise::Items;
+use minwise_files::arrow::KeyReader;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::PyMemoryView;
 
+use super::classes::{Signature, read, wrap};
 use crate::boundary::export::Matrix;
 use crate::boundary::pages;
 use crate::error::{Result, value_error};
-use crate::estimate::Estimate;
 use crate::hash::{HashFunction, or_default};
-use crate::input;
-use crate::sketch::{merge_verbs, sized, verbs};
+use crate::input::{self, Row};
 use crate::stored::Reduced;
-
-verbs! {
-    /// k slots, each of which two sets share with a chance of their Jaccard similarity: what an
-    /// `LshIndex` searches.
-    Signature
-}
-sized!(Signature, 128);
-merge_verbs!(Signature);
 
 #[pymethods]
 impl Signature {
     /// The value of each slot. They are all 2**64 - 1 for the empty set.
-    fn slots(&self, py: Python<'_>) -> Vec<u64> {
-        self.0.read(py, |it| it.slots().to_vec())
+    fn slots(this: &Bound<'_, Self>) -> Vec<u64> {
+        read(this, |it| it.slots().to_vec())
     }
 
     /// The signature that has these `slots`, which `hash` must have made.
     #[staticmethod]
     #[pyo3(signature = (slots, hash = None, *, items = "keys"))]
-    fn from_slots(
-        slots: &Bound<'_, PyAny>,
+    fn from_slots<'py>(
+        slots: &Bound<'py, PyAny>,
         hash: Option<&HashFunction>,
         items: &str,
-    ) -> Result<Self> {
-        let slots = input::numbers(slots, "slots")?;
-        Ok(minwise::Signature::from_slots(&slots, or_default(hash))?
-            .with_items(items.parse()?)?
-            .into())
+    ) -> Result<Bound<'py, PyAny>> {
+        let made =
+            minwise::Signature::from_slots(&input::numbers(slots, "slots")?, or_default(hash))?;
+        wrap(slots.py(), made.with_items(items.parse()?)?.into())
     }
 
     /// The signature of each set, or of each document if `items` are shingles. This is the
@@ -60,13 +51,35 @@ impl Signature {
         // Only a guess, so that the matrix need not move as it grows.
         let _ = slots.try_reserve_exact(sets.len().unwrap_or(0).saturating_mul(k));
         pages::prefer_huge(&mut slots);
-        input::sets(sets, items, &mut |keys, offsets| {
+        input::rows(sets, KeyReader::new(items, hash.keyer())?, Row::Set, &mut |keys, offsets| {
             let (done, more) = (slots.len(), k * (offsets.len() - 1));
             slots.try_reserve(more).map_err(|_| out_of_memory(done + more))?;
             slots.resize(done + more, 0);
             Ok(minwise::Signature::slots_of_sets(k, hash, keys, offsets, &mut slots[done..])?)
         })?;
         Ok(Signatures { k, hash: hash.clone(), items, slots: Arc::new(slots) })
+    }
+
+    /// For `minwise.datasketch`: an object with this one's settings for each set, and no matrix.
+    fn _each<'py>(
+        this: &Bound<'py, Self>,
+        sets: &Bound<'_, PyAny>,
+    ) -> Result<Vec<Bound<'py, PyAny>>> {
+        let (k, hash, items) = read(this, |it| (it.k(), it.hash_function().clone(), it.items()));
+        let (mut slots, mut all) = (Vec::new(), Vec::new());
+        input::rows(sets, KeyReader::new(items, hash.keyer())?, Row::Set, &mut |keys, offsets| {
+            // A few at a time, so that their slots are still in the cache when they are copied.
+            for first in (0..offsets.len() - 1).step_by(32) {
+                let offsets = &offsets[first..offsets.len().min(first + 33)];
+                slots.resize(k * (offsets.len() - 1), 0);
+                minwise::Signature::slots_of_sets(k, &hash, keys, offsets, &mut slots)?;
+                for row in slots.chunks(k) {
+                    all.push(minwise::Signature::from_slots(row, &hash)?.with_items(items)?);
+                }
+            }
+            Ok(())
+        })?;
+        all.into_iter().map(|it| wrap(this.py(), it.into())).collect()
     }
 }
 
@@ -103,11 +116,11 @@ impl Signatures {
         self.slots.len() / self.k
     }
 
-    fn __getitem__(&self, index: isize) -> Result<Signature> {
+    fn __getitem__<'py>(&self, py: Python<'py>, index: isize) -> Result<Bound<'py, PyAny>> {
         let count = self.__len__();
         let at = if index < 0 { count.checked_add_signed(index) } else { Some(index as usize) };
         let missing = || PyIndexError::new_err(format!("no signature {index} among {count}"));
-        Ok(self.row(at.filter(|&at| at < count).ok_or_else(missing)?)?.into())
+        wrap(py, self.row(at.filter(|&at| at < count).ok_or_else(missing)?)?.into())
     }
 
     fn __iter__<'py>(this: &Bound<'py, Self>) -> PyResult<Bound<'py, PyAny>> {
@@ -118,8 +131,8 @@ impl Signatures {
 
     /// Unpickles: an empty signature for the settings, and little-endian slots.
     #[staticmethod]
-    fn _load(py: Python<'_>, like: &Signature, data: &[u8]) -> Result<Self> {
-        let like = like.0.copy(py);
+    fn _load(like: &Bound<'_, Signature>, data: &[u8]) -> Result<Self> {
+        let like = read(like, Clone::clone);
         if !data.len().is_multiple_of(8 * like.k()) {
             return Err(value_error("the pickled signatures are truncated"));
         }
@@ -127,10 +140,13 @@ impl Signatures {
         Ok(Self { k: like.k(), hash: like.hash_function().clone(), items: like.items(), slots })
     }
 
-    fn __reduce__<'py>(&self, py: Python<'py>) -> Result<Reduced<'py, (Signature, Vec<u8>)>> {
+    fn __reduce__<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> Result<Reduced<'py, (Bound<'py, PyAny>, Vec<u8>)>> {
         let like = minwise::Signature::new(self.k, &self.hash)?.with_items(self.items)?;
         let data = self.slots.iter().flat_map(|slot| slot.to_le_bytes()).collect();
-        Ok((py.get_type::<Self>().getattr("_load")?, (like.into(), data)))
+        Ok((py.get_type::<Self>().getattr("_load")?, (wrap(py, like.into())?, data)))
     }
 
     fn __repr__(&self) -> String {

@@ -1,0 +1,69 @@
+//! Walking through an iterable of Python objects, which takes the GIL.
+
+use minwise_files::arrow::{KeyReader, Value};
+use pyo3::prelude::*;
+
+use super::value::Held;
+use crate::boundary::strings::{BLOCK, Sequence};
+use crate::error::{Result, type_error};
+
+/// Keys gather until there are this many: enough that taking the GIL back is rare.
+pub const RUN: usize = 1 << 16;
+
+/// Pushes each value of an iterable, and calls `full` whenever a run of keys has gathered.
+pub fn items(
+    object: &Bound<'_, PyAny>,
+    reader: &mut KeyReader,
+    full: &mut dyn FnMut(&mut KeyReader) -> Result<()>,
+) -> Result<()> {
+    let Some(sequence) = Sequence::of(object) else {
+        return object.try_iter()?.try_for_each(|item| {
+            reader.push(Held::of(&item?)?.value())?;
+            if reader.keys.len() >= RUN { full(reader) } else { Ok(()) }
+        });
+    };
+    reader.keys.reserve(sequence.len().min(RUN));
+    let mut at = 0;
+    while at < sequence.len() {
+        let mut taken = sequence.push_keys(at, RUN, reader)?;
+        if taken == 0 {
+            for item in (at..at + BLOCK).map_while(|at| sequence.get(at)) {
+                reader.push(Held::of(&item)?.value())?;
+                taken += 1;
+            }
+        }
+        at += taken;
+        if reader.keys.len() >= RUN {
+            full(reader)?;
+        }
+    }
+    Ok(())
+}
+
+/// Visits each document of an iterable without the GIL, which it holds to gather some at a time.
+pub fn documents(
+    object: &Bound<'_, PyAny>,
+    visit: &mut (dyn FnMut(Value<'_>) -> Result<()> + Send),
+) -> Result<()> {
+    let (py, mut rest) = (object.py(), object.try_iter()?.peekable());
+    while rest.peek().is_some() {
+        let (mut held, mut bytes) = (Vec::new(), 0);
+        let read = (|| {
+            while bytes < 16 * RUN
+                && let Some(document) = rest.next()
+            {
+                let document = Held::of(&document?)?;
+                bytes += match document.value() {
+                    Value::Null => 64,
+                    Value::Bytes(text) => 64 + text.len(),
+                    Value::Int(_) => return Err(type_error("a document is str or bytes, not int")),
+                };
+                held.push(document);
+            }
+            Ok(())
+        })();
+        py.detach(|| held.iter().try_for_each(|document| visit(document.value()))).and(read)?;
+        py.check_signals()?;
+    }
+    Ok(())
+}
