@@ -57,6 +57,7 @@
 //! | `rayon` | the `par_` methods |
 //! | `serde` | `Serialize` and `Deserialize`, as the stored form |
 
+mod collection;
 #[cfg(feature = "compat")]
 pub mod compat;
 mod error;
@@ -69,6 +70,7 @@ mod key;
 mod lsh;
 mod sketch;
 
+pub use collection::{Catalog, Collection, CollectionBuilder};
 pub use error::{Error, ErrorKind, Result};
 pub use estimate::{Comparison, Estimate, Estimator};
 pub use format::SketchKind;

@@ -197,3 +197,25 @@ fn nonsense_under_a_right_checksum_is_refused() {
         assert!(error.kind() == ErrorKind::Corrupt && error.to_string().contains(cause), "{error}");
     }
 }
+
+#[test]
+fn merging_is_inserting_and_a_refusal_changes_nothing() {
+    let of = |threshold, ids: std::ops::Range<u64>| {
+        let mut index = index(threshold);
+        ids.for_each(|id| index.insert(id, &sign(128, 10 * id..10 * id + 200)).unwrap());
+        index
+    };
+    let (mut merged, whole) = (of(0.8, 0..20), of(0.8, 0..50));
+    merged.merge(&of(0.5, 20..50)).unwrap();
+    let query = sign(128, 200..400);
+    assert_eq!(best(&merged, &query, 9), best(&whole, &query, 9));
+    for (other, cause) in [
+        (of(0.8, 49..60), "the id 49"),
+        (of(0.8, 60..70).with_items(Items::Lines).unwrap(), "keys and lines"),
+        (LshIndex::new(64, &PolyHash::new(0), 0.8).unwrap(), "128 and 64"),
+        (LshIndex::new(128, &PolyHash::new(1), 0.8).unwrap(), "seed"),
+    ] {
+        assert!(merged.merge(&other).unwrap_err().to_string().contains(cause));
+    }
+    assert_eq!(merged, whole);
+}

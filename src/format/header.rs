@@ -15,14 +15,14 @@ pub(super) const CHECKSUM_LEN: usize = 8;
 pub(super) struct Header {
     kind: u16,
     items: [u8; 4],
-    /// Of the whole, from the magic to the checksum.
+    /// Of the whole, from the magic on.
     pub length: u64,
 }
 
 impl Header {
-    pub(super) fn new(kind: SketchKind, items: Items, length: usize) -> Self {
+    pub(super) fn new(kind: SketchKind, items: Items, length: u64) -> Self {
         let [code, size] = items.to_code();
-        Self { kind: kind as u16, items: [code, size, 0, 0], length: length as u64 }
+        Self { kind: kind as u16, items: [code, size, 0, 0], length }
     }
 
     pub(super) fn write(&self, to: &mut [u8]) {

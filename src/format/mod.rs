@@ -10,7 +10,7 @@ pub(crate) mod serde;
 mod writer;
 
 pub use kind::SketchKind;
-pub(crate) use reader::{Reader, ascend_below};
+pub(crate) use reader::{Reader, ascend_below, check_length, check_stored_hashes};
 pub(crate) use writer::Writer;
 
 /// Implements `Serialize` and `Deserialize` by a type's `to_bytes` and `from_bytes`.
