@@ -34,6 +34,24 @@ pub(super) fn at_least(x: f64, n: f64, p: f64) -> f64 {
     }
 }
 
+/// The chance of `x` or more successes if `upper`, and else of `x` or fewer, with the chance of
+/// exactly `x`. It is quicker than the two above, and good to ten digits. `p` is in (0, 1).
+pub(super) fn tail_and_mass(x: f64, n: f64, p: f64, upper: bool) -> (f64, f64) {
+    let (mut ahead, mut behind, odds) =
+        if upper { (n - x, x, p / (1.0 - p)) } else { (x, n - x, (1.0 - p) / p) };
+    let (mut sum, mut term) = (1.0, 1.0);
+    // Four terms at a time share vector divisions. One ratio is 0, and ends the sum, at the last.
+    while term > 1e-11 * sum {
+        let [a, b, c, d] =
+            [0.0, 1.0, 2.0, 3.0].map(|at| (ahead - at) * odds / (behind + (at + 1.0)));
+        sum += term * (a * (1.0 + b) + (a * b) * (c * (1.0 + d)));
+        term *= (a * b) * (c * d);
+        (ahead, behind) = (ahead - 4.0, behind + 4.0);
+    }
+    let mass = mass(x, n, p);
+    (mass * sum, mass)
+}
+
 /// A tail as a multiple of its first term. Each step moves one trial from the `ahead` kind to
 /// the `behind` kind, at the given odds; the terms fall because the walk leads away from the mean.
 fn falling_sum(mut ahead: f64, mut behind: f64, odds: f64) -> f64 {

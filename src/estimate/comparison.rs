@@ -1,9 +1,9 @@
 //! Estimates from the least hashes of two sets.
 
-use super::agreement::{Counts, Parts};
+use super::agreement::{Common, Counts};
 use super::estimator::Estimator;
 use super::overlap::{drawn_from_first, shared};
-use super::sample::{Sample, part_size, rate, scaled_size};
+use super::sample::{Sample, part_size, rate};
 use super::value::Estimate;
 use crate::key::Items;
 
@@ -113,11 +113,7 @@ impl Comparison {
         let next = [a.hashes.get(from_a), b.hashes.get(from_b)];
         let shared = shared - usize::from(next == [Some(&threshold); 2]);
         let rate = (threshold < a.range).then(|| rate(threshold, a.range));
-        let counts = rate.map(|_| Counts {
-            a: a.distinct().value(),
-            b: b.distinct().value(),
-            thresholds: ours.threshold.cmp(&theirs.threshold),
-        });
+        let counts = rate.map(|_| Counts::new([a, b]));
         Self::new(Side::new(a, from_a), Side::new(b, from_b), shared, rate, counts)
     }
 
@@ -168,24 +164,26 @@ impl Comparison {
 
     /// |A ∪ B|.
     pub fn union_size(&self) -> Estimate {
-        self.agreed(self.size_in_union(self.taken), |parts| parts.union)
+        self.full(Counts::union).unwrap_or_else(|| self.size_in_union(self.taken))
     }
 
     /// |A ∩ B|.
     pub fn intersection_size(&self) -> Estimate {
         // Unless all is exact, at most one side knows its size.
         let side = if self.a.size.is_some() { self.a } else { self.b };
-        self.agreed(self.size_in(side, self.shared()), |parts| parts.both)
+        self.full(Counts::intersection).unwrap_or_else(|| self.size_in(side, self.shared()))
     }
 
     /// |A \ B|.
     pub fn a_minus_b(&self) -> Estimate {
-        self.agreed(self.size_in(self.a, self.a.drawn - self.shared()), |parts| parts.only[0])
+        self.full(|counts, common| counts.only(0, common))
+            .unwrap_or_else(|| self.size_in(self.a, self.a.drawn - self.shared()))
     }
 
     /// |B \ A|.
     pub fn b_minus_a(&self) -> Estimate {
-        self.agreed(self.size_in(self.b, self.b.drawn - self.shared()), |parts| parts.only[1])
+        self.full(|counts, common| counts.only(1, common))
+            .unwrap_or_else(|| self.size_in(self.b, self.b.drawn - self.shared()))
     }
 
     #[inline]
@@ -198,14 +196,10 @@ impl Comparison {
         if self.doubts_empty { Estimate::unknown() } else { Estimate::exact(1.0) }
     }
 
-    /// A size of the full estimator, at the value that agrees with each sketch's own count.
-    fn agreed(&self, size: Estimate, part: impl Fn(Parts) -> f64) -> Estimate {
-        match (self.counts, self.rate) {
-            (Some(counts), Some(rate)) if !size.is_exact() => {
-                size.valued(part(counts.parts([self.a.drawn, self.b.drawn], self.shared(), rate)))
-            }
-            _ => size,
-        }
+    /// A size, if the full estimator gives it.
+    fn full(&self, size: impl Fn(&Counts, Common) -> Estimate) -> Option<Estimate> {
+        let (drawn, shared) = ([self.a.drawn, self.b.drawn], self.shared());
+        Some(size(self.counts.as_ref()?, Common { drawn, shared, rate: self.rate? }))
     }
 
     fn containment(&self, inner: Side, outer: Side) -> Estimate {
@@ -236,11 +230,7 @@ impl Comparison {
     }
 
     fn size_in_union(&self, hits: usize) -> Estimate {
-        match self.rate {
-            None => Estimate::exact(hits as f64),
-            Some(rate) if self.counts.is_some() => scaled_size(hits, rate),
-            Some(rate) => part_size(hits, self.taken, rate),
-        }
+        self.rate.map_or(Estimate::exact(hits as f64), |rate| part_size(hits, self.taken, rate))
     }
 }
 

@@ -8,6 +8,7 @@ mod estimator;
 mod evidence;
 mod minima;
 mod overlap;
+mod root;
 mod sample;
 mod slots;
 mod value;

@@ -9,7 +9,7 @@ use crate::error::{Result, fraction};
 ///
 /// The interval is at 95% unless [`at_confidence`](Self::at_confidence) changes that, and always
 /// holds the value. It treats the hash function as fully random. Its ends are worked out when
-/// asked for, in a few microseconds each, so code that reads only the value does not pay for them.
+/// asked for, in under a microsecond each, so code that reads only the value does not pay for them.
 ///
 /// ```
 /// use minwise::{BottomK, PolyHash};
@@ -118,7 +118,7 @@ impl Estimate {
     /// Whether there was no sample to go by. The value is then no guess, and the interval holds
     /// all that is possible.
     pub fn is_unknown(&self) -> bool {
-        matches!(self.evidence, Evidence::Share { draws: 0, .. })
+        matches!(self.evidence, Evidence::Share { draws: 0, .. } | Evidence::Part { draws: 0, .. })
     }
 
     /// The Mash distance that goes with this Jaccard similarity J of k-mers of the given
@@ -175,7 +175,7 @@ impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let whole = match self.evidence {
             Evidence::Exact => self.value.fract() == 0.0,
-            Evidence::Count { .. } => true,
+            Evidence::Count { .. } | Evidence::Part { .. } | Evidence::Sum(..) => true,
             _ => self.scale > 1.0,
         };
         let digits = f.precision().unwrap_or(if whole { 0 } else { 4 });

@@ -5,7 +5,7 @@ use minwise::Accuracy;
 use crate::Result;
 use crate::keys::Keys;
 use crate::plot::{Plot, Series};
-use crate::scenarios::{self, Pair, bottom_k, minhash, rarity, signature, window};
+use crate::scenarios::{self, Pair, bottom_k, full, minhash, rarity, scaled, signature, window};
 use crate::trial::{Outcome, Scenario};
 
 const SEEDS: u64 = 2000;
@@ -39,6 +39,30 @@ fn awkward() -> Vec<Scenario> {
     ]
 }
 
+/// The estimates that use every hash below a threshold.
+fn many_sets(keys: Keys) -> Vec<Scenario> {
+    vec![
+        full("Full", 1024, Pair::of_union(50_000), keys),
+        scaled("Scaled", [50, 50], Pair::of_union(50_000), keys),
+        scenarios::expressions("Expression", 1024, 20_000, keys),
+        scenarios::min_count("MinCount", 1024, 20_000, keys),
+    ]
+}
+
+/// The same for sets of unequal size, and for unequal scales.
+fn unequal() -> Vec<Scenario> {
+    let keys = Keys::Consecutive;
+    let pair = |a, b, shared| Pair { a, b, shared };
+    vec![
+        full("Full, 10,000 and 200,000", 1024, pair(10_000, 200_000, 5000), keys),
+        full("Full, 1,000 and 20,000", 1024, pair(1000, 20_000, 500), keys),
+        full("Full, 1,000 and 1,100", 1024, pair(1000, 1100, 700), keys),
+        full("Full, nearly equal", 1024, pair(50_000, 50_000, 45_000), keys),
+        scaled("Scaled, 2,000 and 200,000", [10, 10], pair(2000, 200_000, 1000), keys),
+        scaled("Scales 10 and 100", [10, 100], pair(20_000, 20_000, 15_000), keys),
+    ]
+}
+
 /// Signatures of sets from far smaller than k to larger.
 fn signatures() -> Vec<Scenario> {
     let of = |(k, size)| {
@@ -57,6 +81,7 @@ fn sparse() -> Vec<Scenario> {
     vec![
         bottom_k("500 and 200,000", 1024, pair(500, 200_000, 250), keys).first(4),
         bottom_k("disjoint", 1024, pair(20_000, 20_000, 0), keys).first(1),
+        scaled("scale 1,000", [1000; 2], pair(2000, 2000, 1000), keys).first(4),
         bottom_k("k = 3", 3, Pair::of_union(1000), keys).first(2),
     ]
 }
@@ -107,6 +132,38 @@ impl Misses {
     }
 }
 
+/// The worse in each row. `before` may be empty.
+fn worse(before: Vec<Outcome>, these: Vec<Outcome>) -> Vec<Outcome> {
+    let mut before = before.into_iter();
+    these.into_iter().map(|it| before.next().into_iter().fold(it, Outcome::worst)).collect()
+}
+
+/// The full estimator, scaled sketches, expressions and least counts.
+pub fn sets() -> Result {
+    let (mut misses, mut worst, mut rows) = (Misses::default(), Vec::new(), Vec::new());
+    for keys in Keys::ALL {
+        worst = worse(worst, outcomes(many_sets(keys), SEEDS)?);
+    }
+    misses.publish("sets", &worst, MOST_WIDTH)?;
+    misses.publish("unequal", &outcomes(unequal(), SEEDS)?, MOST_WIDTH)?;
+    for (a, b, shared) in
+        [(10_000, 10_000, 1000), (10_000, 10_000, 9000), (5000, 50_000, 500), (5000, 50_000, 4500)]
+    {
+        let pair = Pair { a, b, shared };
+        let outcomes = scenarios::intersections(1024, pair, Keys::Consecutive).run(SEEDS)?;
+        let mut row = vec![format!("{a} and {b}"), shared.to_string()];
+        row.extend(outcomes.iter().map(|it| format!("{:.2}%", 100.0 * it.error / it.truth)));
+        // The two share their hashes, so chance moves the ratio by far less than this.
+        if outcomes[1].error > 1.01 * outcomes[2].error {
+            misses.0.push(format!("{} beside Theta", row[0]));
+        }
+        rows.push(row);
+    }
+    let head = ["Sets", "Shared", "Union estimator", "Full estimator", "Theta's rule"];
+    peers::publish("accuracy.md", "theta", &peers::table(&head, &rows))?;
+    misses.finish()
+}
+
 /// Every estimator on every kind of key.
 pub fn estimators() -> Result {
     let mut misses = Misses::default();
@@ -115,9 +172,7 @@ pub fn estimators() -> Result {
         let these = outcomes(everyday(keys)?, SEEDS)?;
         let named = |it: &Outcome| Outcome { name: it.name.replace("BottomK", keys.name()), ..*it };
         by_keys.extend(these[..2].iter().map(named));
-        let mut before = std::mem::take(&mut worst).into_iter();
-        worst
-            .extend(these.into_iter().map(|it| before.next().into_iter().fold(it, Outcome::worst)));
+        worst = worse(worst, these);
     }
     misses.publish("estimators", &worst, MOST_WIDTH)?;
     misses.publish("keys", &by_keys, MOST_WIDTH)?;
@@ -218,7 +273,7 @@ mod tests {
     use super::*;
 
     /// With 300 seeds each bound is over 4.5 standard errors from what a sound estimator gives, so
-    /// the hundred or so rows would raise a false alarm for under 1% of the choices of seeds.
+    /// the two hundred or so rows would raise a false alarm for under 1% of the choices of seeds.
     fn check(scenarios: Vec<Scenario>) {
         for it in outcomes(scenarios, 300).unwrap() {
             assert!(it.coverage >= 0.885 && it.width < Some(1.7), "{:?}", row(&it));
@@ -236,6 +291,12 @@ mod tests {
         check(awkward());
         check(signatures());
         check(entropies(256));
+    }
+
+    #[test]
+    fn intervals_hold_below_a_threshold() {
+        check(many_sets(Keys::Outliers));
+        check(unequal());
     }
 
     #[test]

@@ -16,6 +16,7 @@ type Part = (&'static str, fn() -> Result);
 
 const PARTS: &[Part] = &[
     ("estimators", accuracy::estimators),
+    ("sets", accuracy::sets),
     ("edges", accuracy::edges),
     ("promises", accuracy::promises),
     ("plots", accuracy::plots),

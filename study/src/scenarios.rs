@@ -2,7 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use minwise::{Accuracy, BottomK, Entropy, Median, MinHash, Rarity, Signature, Window};
+use minwise::{
+    Accuracy, BottomK, Comparison, Entropy, Estimate, Estimator, Median, MinCount, MinHash, Rarity,
+    Scaled, Signature, Window,
+};
 
 use crate::keys::Keys;
 use crate::trial::Scenario;
@@ -49,13 +52,70 @@ macro_rules! fed {
     }};
 }
 
+/// The answers to a pair's questions.
+fn answers(both: Comparison, distinct: Estimate) -> [Estimate; 6] {
+    let (shared, only_a) = (both.intersection_size(), both.a_minus_b());
+    [both.jaccard(), distinct, both.a_in_b(), shared, only_a, both.union_size()]
+}
+
 pub fn bottom_k(name: &str, k: usize, pair: Pair, keys: Keys) -> Scenario {
+    compared(name, k, pair, keys, Estimator::Union)
+}
+
+pub fn full(name: &str, k: usize, pair: Pair, keys: Keys) -> Scenario {
+    compared(name, k, pair, keys, Estimator::Full)
+}
+
+fn compared(name: &str, k: usize, pair: Pair, keys: Keys, estimator: Estimator) -> Scenario {
     let [a, b] = pair.keys(keys);
     Scenario::new(name, pair.questions(), move |hash| {
         let (a, b) = (fed!(BottomK::new(k, hash), &a), fed!(BottomK::new(k, hash), &b));
-        let both = a.compare(&b)?;
-        let (shared, only_a) = (both.intersection_size(), both.a_minus_b());
-        Ok([both.jaccard(), b.distinct(), both.a_in_b(), shared, only_a, both.union_size()])
+        Ok(answers(a.compare_with(&b, estimator)?, b.distinct()))
+    })
+}
+
+pub fn scaled(name: &str, scales: [u64; 2], pair: Pair, keys: Keys) -> Scenario {
+    let [a, b] = pair.keys(keys);
+    Scenario::new(name, pair.questions(), move |hash| {
+        let a = fed!(Scaled::new(scales[0], hash), &a);
+        let b = fed!(Scaled::new(scales[1], hash), &b);
+        Ok(answers(a.compare(&b)?, b.distinct()))
+    })
+}
+
+/// The intersection by each estimator, and by Theta's rule: the common hashes below the lesser of
+/// the (k + 1)-th hashes, over that threshold.
+pub fn intersections(k: usize, pair: Pair, keys: Keys) -> Scenario {
+    let (sets, shared) = (pair.keys(keys), pair.shared as f64);
+    let questions = ["union", "full", "Theta"].map(|name| (name, shared));
+    Scenario::new("", questions, move |hash| {
+        let of = |k, at: usize| Ok::<_, minwise::Error>(fed!(BottomK::new(k, hash), &sets[at]));
+        let (a, b) = (of(k, 0)?, of(k, 1)?);
+        let full = a.compare_with(&b, Estimator::Full)?.intersection_size();
+        Ok([a.intersection_size(&b)?, full, of(k + 1, 0)?.intersect(&of(k + 1, 1)?)?.distinct()])
+    })
+}
+
+/// Expressions of bottom-k sketches of three sets of `size`, each a quarter past the last.
+pub fn expressions(name: &str, k: usize, size: u64, keys: Keys) -> Scenario {
+    let sets = [0, 1, 2].map(|at| keys.at(at * size / 4..at * size / 4 + size));
+    let shares = [("A ∩ B", 0.75), ("A ∖ B", 0.25), ("(A ∩ B) ∖ C", 0.25), ("(A ∖ B) ∪ C", 1.25)];
+    Scenario::new(name, shares.map(|(name, share)| (name, share * size as f64)), move |hash| {
+        let of = |at: usize| Ok::<_, minwise::Error>(fed!(BottomK::new(k, hash), &sets[at]));
+        let (a, b, c) = (of(0)?, of(1)?, of(2)?.to_scaled());
+        let (both, only) = (a.intersect(&b)?, a.subtract(&b)?);
+        let mut either = only.clone();
+        either.merge(&c)?;
+        Ok([&both, &only, &both.subtract(&c)?, &either].map(Scaled::distinct))
+    })
+}
+
+/// The items that came twice or more: with room to count them, and with too little.
+pub fn min_count(name: &str, k: usize, size: u64, keys: Keys) -> Scenario {
+    let (stream, truth) = (repeating(size, keys), (size * 3 / 10) as f64);
+    Scenario::new(name, [("distinct", truth), ("short of room", truth)], move |hash| {
+        let empty = || MinCount::new(k, 2, hash);
+        Ok([fed!(empty(), &stream).distinct(), fed!(empty()?.with_room(k), &stream).distinct()])
     })
 }
 
