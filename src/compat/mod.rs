@@ -19,6 +19,7 @@
 //! # Ok::<(), minwise::Error>(())
 //! ```
 
+pub mod datasketch;
 mod functions;
 
 pub use functions::{mash, sourmash, theta};

@@ -3,6 +3,8 @@
 //! [`isa`] has the instruction sets, and knows no job. Every other entry here is one job.
 #![allow(unsafe_code)]
 
+#[cfg(feature = "compat")]
+pub(crate) mod affine;
 pub(crate) mod darts;
 mod isa;
 pub(crate) mod kmers;
@@ -10,6 +12,8 @@ mod multipoint;
 #[cfg(feature = "compat")]
 pub(crate) mod murmur;
 mod polynomial;
+#[cfg(feature = "compat")]
+pub(crate) mod sha1;
 pub(crate) mod strings;
 
 pub use isa::Backend;
