@@ -14,7 +14,7 @@ fn string() -> impl Strategy<Value = Vec<u8>> {
 
 /// A window of all the items: its stored form has the hash and the age of each.
 fn window(fill: impl FnOnce(&mut Window)) -> Window {
-    let mut window = Window::new(512, 512, &PolyHash::new(0)).unwrap();
+    let mut window = Window::new(1024, 1024, &PolyHash::new(0)).unwrap();
     fill(&mut window);
     window
 }
@@ -24,7 +24,7 @@ proptest! {
 
     #[test]
     fn strings_keep_their_keys_and_their_order(
-        strings in prop_oneof![vec(string(), 0..200), vec(string(), 255..258)],
+        strings in prop_oneof![vec(string(), 0..200), vec(string(), 511..514)],
     ) {
         let expected = window(|it| strings.iter().for_each(|string| it.insert(string.key())));
         prop_assert_eq!(&window(|it| it.extend(&strings)), &expected);

@@ -1,6 +1,6 @@
 //! K-mers of amino acids.
 
-use super::many::with_keys;
+use xxhash_rust::xxh3::xxh3_64;
 
 const SKIP: u8 = 0;
 const BREAK: u8 = 1;
@@ -47,7 +47,7 @@ impl Proteins {
             }
             let mut open = 0;
             for run in residues[..filled].split(|&letter| letter == BREAK) {
-                with_keys(run.windows(*k), |some| keys.extend_from_slice(some));
+                keys.extend(run.windows(*k).map(xxh3_64));
                 open = run.len().min(*k - 1);
             }
             residues.copy_within(filled - open..filled, 0);

@@ -10,7 +10,7 @@ const AHEAD: usize = 8192;
 
 /// Each start and length is that of a `&'a [u8]`.
 #[repr(C, align(64))]
-pub(super) struct Block<'a> {
+pub(crate) struct Block<'a> {
     starts: [*const u8; BLOCK],
     lengths: [usize; BLOCK],
     /// Whether 16 bytes can be read at every start, however short its string.
@@ -73,6 +73,34 @@ impl<'a> Block<'a> {
     #[inline(always)]
     pub(super) fn lengths(&self) -> &[usize; BLOCK] {
         &self.lengths
+    }
+}
+
+/// Many strings, not yet checked.
+pub(crate) trait Source<'a>: Copy {
+    /// `None` if there is no such string, or it lies outside its buffer.
+    fn string(self, at: usize) -> Option<&'a [u8]>;
+
+    /// Puts `count` strings from `first` on in `block`. False if one lies outside its buffer.
+    fn set(self, first: usize, count: usize, block: &mut Block<'a>) -> bool;
+
+    /// Sets 1 to [`BLOCK`] strings, and returns a bit for each.
+    ///
+    /// # Errors
+    ///
+    /// The index of the first that lies outside its buffer.
+    #[inline(always)]
+    fn locate(self, first: usize, count: usize, block: &mut Block<'a>) -> Result<u64, usize> {
+        // With a constant count, the usual case needs no loop for a remainder.
+        let found = if count == BLOCK {
+            self.set(first, BLOCK, block)
+        } else {
+            self.set(first, count, block)
+        };
+        if found {
+            return Ok(u64::MAX >> (BLOCK - count));
+        }
+        Err((first..first + count).find(|&at| self.string(at).is_none()).unwrap_or(first))
     }
 }
 

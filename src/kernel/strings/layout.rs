@@ -4,7 +4,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::block::{BLOCK, Block, prefetch_beyond};
+use super::block::{BLOCK, Block, Source, prefetch_beyond};
 
 /// Many strings, not yet checked.
 #[derive(Clone, Copy)]
@@ -45,31 +45,12 @@ impl<'a> Layout<'a> {
             Self::Slices(slices) => slices.get(at).copied(),
         }
     }
+}
 
-    /// Puts 1 to `BLOCK` strings from `first` on in `block`, and returns a bit for each.
-    ///
-    /// # Errors
-    ///
-    /// The index of the first that lies outside its buffer.
+impl<'a> Source<'a> for Layout<'a> {
     #[inline(always)]
-    pub(super) fn locate(
-        self,
-        first: usize,
-        count: usize,
-        block: &mut Block<'a>,
-    ) -> Result<u64, usize> {
-        // With a constant count, the usual case needs no loop for a remainder.
-        let found = if count == BLOCK {
-            self.set(first, BLOCK, block)
-        } else {
-            self.set_few(first, count, block)
-        };
-        if found { Ok(u64::MAX >> (BLOCK - count)) } else { Err(self.first_fault(first)) }
-    }
-
-    #[inline(never)]
-    fn set_few(self, first: usize, count: usize, block: &mut Block<'a>) -> bool {
-        self.set(first, count, block)
+    fn string(self, at: usize) -> Option<&'a [u8]> {
+        self.get(at)
     }
 
     #[inline(always)]
@@ -79,9 +60,9 @@ impl<'a> Layout<'a> {
         match self {
             Self::Narrow(bytes, offsets, most) => {
                 let bytes = &bytes[..bytes.len().min(most as usize)];
-                between(bytes, &offsets[first..=first + count], block)
+                between(bytes, &offsets[first..], 1, false, count, block)
             }
-            Self::Wide(bytes, offsets) => between(bytes, &offsets[first..=first + count], block),
+            Self::Wide(bytes, offsets) => between(bytes, &offsets[first..], 1, false, count, block),
             Self::Views(views, buffers) => {
                 in_one_buffer(&views[first..], count, buffers, block)
                     || in_any_buffer(&views[first..first + count], buffers, block)
@@ -96,10 +77,30 @@ impl<'a> Layout<'a> {
             }
         }
     }
+}
 
-    #[cold]
-    fn first_fault(self, first: usize) -> usize {
-        (first..self.len()).find(|&at| self.get(at).is_none()).unwrap_or(first)
+/// Word shingles, which overlap: each runs from a word's start to the space before a later word's.
+#[cfg(feature = "text")]
+#[derive(Clone, Copy)]
+pub(crate) struct Shingles<'a> {
+    pub text: &'a [u8],
+    pub starts: &'a [u32],
+    pub words: usize,
+}
+
+#[cfg(feature = "text")]
+impl<'a> Source<'a> for Shingles<'a> {
+    #[inline(always)]
+    fn string(self, at: usize) -> Option<&'a [u8]> {
+        let (start, next) = (*self.starts.get(at)?, *self.starts.get(at + self.words)?);
+        Some(self.text.get(start as usize..next as usize)?.split_last()?.1)
+    }
+
+    #[inline(always)]
+    fn set(self, first: usize, count: usize, block: &mut Block<'a>) -> bool {
+        // SAFETY: it promises nothing.
+        unsafe { block.set_padded(false) };
+        between(self.text, &self.starts[first..], self.words, true, count, block)
     }
 }
 
@@ -110,31 +111,37 @@ fn prefetch_lines<T>(items: &[T]) {
     }
 }
 
-/// Sets the strings between `offsets`, unless one falls or the last is beyond `bytes`.
+/// Sets the strings from each of `offsets` to the one `step` further on, less a byte if there is a
+/// `gap`, unless one ends before it starts, or beyond `bytes`.
 #[inline(always)]
-fn between<'a, O: Copy + Ord + Into<u64>>(
+fn between<'a, O: Copy + Ord + Default + Into<u64>>(
     bytes: &'a [u8],
     offsets: &[O],
+    step: usize,
+    gap: bool,
+    count: usize,
     block: &mut Block<'a>,
 ) -> bool {
     prefetch_lines(offsets);
-    let count = (offsets.len() - 1).min(BLOCK);
-    let (starts, ends) = (&offsets[..count], &offsets[1..=count]);
-    let mut valid = offsets[count].into() <= bytes.len() as u64;
+    let count = count.min(BLOCK);
+    let (starts, ends) = (&offsets[..count], &offsets[step..][..count]);
+    let (mut valid, mut last) = (true, O::default());
     for at in 0..count {
-        valid &= starts[at] <= ends[at];
+        valid &= if gap { starts[at] < ends[at] } else { starts[at] <= ends[at] };
+        last = last.max(ends[at]);
     }
-    if valid {
-        for at in 0..count {
-            let (start, end) = (starts[at].into() as usize, ends[at].into() as usize);
-            // SAFETY: start ≤ end ≤ the last offset ≤ `bytes.len()`.
-            unsafe { block.set_unchecked(at, bytes.as_ptr().wrapping_add(start), end - start) }
-        }
-        let room = bytes.len() - offsets[count].into() as usize;
-        // SAFETY: every string was set, and starts at least `room` bytes before the end.
-        unsafe { block.set_padded(count == BLOCK && room >= 16) }
+    let (true, Some(room)) = (valid, (bytes.len() as u64).checked_sub(last.into())) else {
+        return false;
+    };
+    for at in 0..count {
+        let (start, end) =
+            (starts[at].into() as usize, ends[at].into() as usize - usize::from(gap));
+        // SAFETY: start ≤ end ≤ last ≤ `bytes.len()`.
+        unsafe { block.set_unchecked(at, bytes.as_ptr().wrapping_add(start), end - start) }
     }
-    valid
+    // SAFETY: every string was set, and starts at least `room` bytes before the end.
+    unsafe { block.set_padded(count == BLOCK && room >= 16) }
+    true
 }
 
 /// A view's length, buffer and offset. The last two mean nothing if the string is inline.

@@ -19,8 +19,10 @@ mod layout;
 mod rows;
 mod xxh3;
 
-use block::{BLOCK, Block};
+use block::{BLOCK, Block, Source};
 pub(crate) use layout::Layout;
+#[cfg(feature = "text")]
+pub(crate) use layout::Shingles;
 
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -34,20 +36,20 @@ const FEWEST: usize = 12;
 /// # Errors
 ///
 /// The index of the first string that lies outside its buffer.
-pub(crate) fn hash(
+pub(crate) fn hash<'a>(
     #[cfg_attr(not(x86_kernels), expect(unused_variables))] engine: Engine,
-    strings: Layout<'_>,
+    strings: impl Source<'a>,
     first: usize,
     keys: &mut [u64],
 ) -> Result<(), usize> {
     if keys.len() < FEWEST {
         for (at, key) in (first..).zip(keys) {
-            *key = xxh3_64(strings.get(at).ok_or(at)?);
+            *key = xxh3_64(strings.string(at).ok_or(at)?);
         }
         return Ok(());
     }
     #[cfg(x86_kernels)]
-    if keys.len() >= BLOCK && engine.avx512().is_some() {
+    if keys.len() > BLOCK && engine.avx512().is_some() {
         // SAFETY: the token proves that the CPU has the function's features.
         return unsafe { on_avx512(strings, first, keys) };
     } else if engine.avx2().is_some() {
@@ -58,7 +60,7 @@ pub(crate) fn hash(
 }
 
 #[inline(always)]
-fn by_class(strings: Layout<'_>, first: usize, keys: &mut [u64]) -> Result<(), usize> {
+fn by_class<'a>(strings: impl Source<'a>, first: usize, keys: &mut [u64]) -> Result<(), usize> {
     let mut block = Block::new();
     for (index, keys) in keys.chunks_mut(BLOCK).enumerate() {
         let wanted = strings.locate(first + index * BLOCK, keys.len(), &mut block)?;
@@ -84,7 +86,7 @@ fn copy_back(keys: &mut [u64], spare: &Option<[u64; BLOCK]>) {
 
 #[cfg(x86_kernels)]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-fn on_avx2(strings: Layout<'_>, first: usize, keys: &mut [u64]) -> Result<(), usize> {
+fn on_avx2<'a>(strings: impl Source<'a>, first: usize, keys: &mut [u64]) -> Result<(), usize> {
     by_class(strings, first, keys)
 }
 
@@ -92,7 +94,7 @@ fn on_avx2(strings: Layout<'_>, first: usize, keys: &mut [u64]) -> Result<(), us
 /// the vector that holds it has been stored.
 #[cfg(x86_kernels)]
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,popcnt")]
-fn on_avx512(strings: Layout<'_>, first: usize, keys: &mut [u64]) -> Result<(), usize> {
+fn on_avx512<'a>(strings: impl Source<'a>, first: usize, keys: &mut [u64]) -> Result<(), usize> {
     let mut blocks = [Block::new(), Block::new()];
     let mut plans = [avx512::Plan::new(), avx512::Plan::new()];
     let (count, mut chunks) = (keys.len(), keys.chunks_mut(BLOCK));
@@ -179,6 +181,17 @@ mod tests {
             let mut wide = Vec::from_iter(narrow.iter().map(|&offset| u64::from(offset)));
             on_every_backend(Layout::Narrow(&bytes, &narrow, u32::MAX), Ok(&expected));
             on_every_backend(Layout::Wide(&bytes, &wide), Ok(&expected));
+
+            #[cfg(feature = "text")]
+            for (backend, words) in Backend::available().into_iter().zip((1..4).cycle()) {
+                let mut starts = narrow.clone();
+                starts.dedup();
+                let shingle = |some: &[u32]| xxh3_64(&bytes[some[0] as usize..some[words] as usize - 1]);
+                let expected = Vec::from_iter(starts.windows(words + 1).map(shingle));
+                let (shingles, mut keys) = (Shingles { text: &bytes, starts: &starts, words }, vec![0; expected.len()]);
+                hash(Engine::new(backend).unwrap(), shingles, 0, &mut keys).unwrap();
+                prop_assert_eq!(keys, expected, "{}", backend);
+            }
 
             let mut buffers = vec![Vec::new(); buffers];
             let mut views = views(&strings, &mut buffers);

@@ -4,10 +4,13 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::ascii::STRIDE;
 use super::unicode::Character;
-use crate::key::many::with_keys;
+use crate::kernel::Engine;
+use crate::kernel::strings::{self, Shingles};
 
 /// Text that no shingle needs is dropped once there is this much of it.
 const SPENT: usize = 4096;
+/// Fewer shingles do not repay the string kernel.
+const FEWEST: usize = 32;
 
 #[derive(Clone)]
 pub(super) struct Window {
@@ -104,9 +107,13 @@ impl Window {
         let (text, gap) = (self.text.as_slice(), self.gap);
         let shingle = move |(&start, &end): (&u32, &u32)| &text[start as usize..end as usize - gap];
         let shingles = firsts.iter().zip(ends).map(shingle);
-        // Only one or two words vary enough in length for grouping to pay.
-        if gap == 1 && self.length <= 2 {
-            with_keys(shingles, |some| keys.extend_from_slice(some));
+        // Longer runs of words, and characters, keep to few enough classes of length to be guessed.
+        if gap == 1 && self.length <= 3 && ends.len() >= FEWEST {
+            let (shingles, before) =
+                (Shingles { text, starts: firsts, words: self.length }, keys.len());
+            keys.resize(before + ends.len(), 0);
+            let outcome = strings::hash(Engine::selected(), shingles, 0, &mut keys[before..]);
+            debug_assert!(outcome.is_ok(), "units lie in the text");
         } else {
             keys.extend(shingles.map(xxh3_64));
         }
