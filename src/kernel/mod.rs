@@ -12,6 +12,7 @@ mod multipoint;
 #[cfg(feature = "compat")]
 pub(crate) mod murmur;
 mod polynomial;
+pub(crate) mod sample;
 #[cfg(feature = "compat")]
 pub(crate) mod sha1;
 pub(crate) mod strings;

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 /// The strings that are hashed together: one for each bit of a mask.
-pub(super) const BLOCK: usize = 64;
+pub(crate) const BLOCK: usize = 64;
 
 /// How far beyond a string the kernels prefetch, in bytes. Strings mostly lie in order.
 const AHEAD: usize = 8192;
@@ -14,6 +14,7 @@ pub(crate) struct Block<'a> {
     starts: [*const u8; BLOCK],
     lengths: [usize; BLOCK],
     /// Whether 16 bytes can be read at every start, however short its string.
+    #[cfg_attr(not(x86_kernels), expect(dead_code))]
     padded: bool,
     strings: PhantomData<&'a [u8]>,
 }
@@ -21,7 +22,7 @@ pub(crate) struct Block<'a> {
 impl<'a> Block<'a> {
     /// Empty strings.
     #[inline(always)]
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             starts: [b"".as_ptr(); BLOCK],
             lengths: [0; BLOCK],
@@ -54,12 +55,12 @@ impl<'a> Block<'a> {
 
     #[cfg(x86_kernels)]
     #[inline(always)]
-    pub(super) fn is_padded(&self) -> bool {
+    pub(crate) fn is_padded(&self) -> bool {
         self.padded
     }
 
     #[inline(always)]
-    pub(super) fn get(&self, at: usize) -> &'a [u8] {
+    pub(crate) fn get(&self, at: usize) -> &'a [u8] {
         // SAFETY: the type's invariant.
         unsafe { std::slice::from_raw_parts(self.starts[at], self.lengths[at]) }
     }
@@ -71,7 +72,7 @@ impl<'a> Block<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn lengths(&self) -> &[usize; BLOCK] {
+    pub(crate) fn lengths(&self) -> &[usize; BLOCK] {
         &self.lengths
     }
 }
@@ -106,7 +107,7 @@ pub(crate) trait Source<'a>: Copy {
 
 /// Asks for memory well beyond `address`, as far as the second-level cache. It is only a hint.
 #[inline(always)]
-pub(super) fn prefetch_beyond<T>(address: *const T) {
+pub(crate) fn prefetch_beyond<T>(address: *const T) {
     let address = address.cast::<i8>().wrapping_add(AHEAD);
     #[cfg(x86_kernels)]
     // SAFETY: every x86-64 CPU has SSE, and a prefetch faults on no address.

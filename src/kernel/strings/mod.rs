@@ -19,7 +19,9 @@ mod layout;
 mod rows;
 mod xxh3;
 
-use block::{BLOCK, Block, Source};
+#[cfg(feature = "compat")]
+pub(crate) use block::prefetch_beyond;
+pub(crate) use block::{BLOCK, Block, Source};
 pub(crate) use layout::Layout;
 #[cfg(feature = "text")]
 pub(crate) use layout::Shingles;
