@@ -68,6 +68,7 @@ mod hash;
 mod kernel;
 mod key;
 mod lsh;
+mod pairs;
 mod sketch;
 
 pub use collection::{Catalog, Collection, CollectionBuilder};
@@ -80,6 +81,7 @@ pub use key::{Items, Key, Keyer, Shingler, Strings};
 #[doc(hidden)]
 pub use lsh::dedup_parts;
 pub use lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member};
+pub use pairs::{Hit, Pair, Pairs, Search};
 pub use sketch::{
     Accuracy, AnySketch, BottomK, Entropy, Median, Mergeable, MinCount, MinHash, Rarity, Scaled,
     Signature, Sketch, Window,
