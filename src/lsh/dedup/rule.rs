@@ -1,5 +1,7 @@
 //! When two documents are duplicates: the settings, and the check of a candidate pair.
 
+use wide::u32x8;
+
 use crate::error::{Result, within};
 use crate::estimate::Estimate;
 use crate::hash::HashFunction;
@@ -10,6 +12,8 @@ use crate::lsh::banding::Banding;
 pub(super) const SLOTS: usize = 160;
 /// The chance that a pair at the threshold is a candidate.
 const RECALL: f64 = 0.999;
+/// The hashes of each sample that are compared at once.
+const BLOCK: usize = 8;
 
 /// The settings of a deduplication.
 #[derive(Clone, Debug)]
@@ -103,19 +107,74 @@ impl Rule {
         let (mut i, mut j, mut shared) = (0, 0, 0);
         loop {
             let left = (a.len() - i).min(b.len() - j);
-            if share(shared + left, union(shared + left)) < least {
+            let most = (shared + left).min(a.len()).min(b.len());
+            if share(most, union(most)) < least {
                 return None;
             }
             if left == 0 {
                 let (shared, union) = (shared as u32, union(shared) as u32);
                 return Some(Overlap { shared, union, exact: end.is_none() });
             }
-            for _ in 0..left.min(32) {
-                let (x, y) = (a[i], b[j]);
-                shared += usize::from(x == y);
-                i += usize::from(x <= y);
-                j += usize::from(y <= x);
+            if left >= BLOCK {
+                // Each hash of one block against all of the other. The block that ends first can
+                // match nothing further on, and gives way to the next.
+                let mut hits = u32x8::ZERO;
+                for _ in 0..(left / BLOCK).min(4) {
+                    let (x, y) = (block(a, i), block(b, j));
+                    for hash in y {
+                        hits -= u32x8::from(x).simd_eq(u32x8::splat(hash));
+                    }
+                    i += BLOCK * usize::from(x[BLOCK - 1] <= y[BLOCK - 1]);
+                    j += BLOCK * usize::from(y[BLOCK - 1] <= x[BLOCK - 1]);
+                }
+                shared += hits.to_array().iter().sum::<u32>() as usize;
+            } else {
+                for _ in 0..left {
+                    let (x, y) = (a[i], b[j]);
+                    shared += usize::from(x == y);
+                    i += usize::from(x <= y);
+                    j += usize::from(y <= x);
+                }
             }
+        }
+    }
+}
+
+#[inline]
+fn block(sample: &[u32], at: usize) -> [u32; BLOCK] {
+    *sample[at..].first_chunk().expect("a whole block is left")
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::hash::PolyHash;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn counts_as_sets_do(
+            a in prop::collection::btree_set(0..150u32, 0..110),
+            b in prop::collection::btree_set(0..150u32, 0..110),
+            k in 16..120usize,
+            threshold in 0.05..0.7f64,
+        ) {
+            let rule = Rule::new(k, &PolyHash::new(0), threshold).unwrap();
+            let end = [&a, &b].iter().filter_map(|set| set.iter().nth(k)).min().copied();
+            let [x, y] = [&a, &b].map(|set| BTreeSet::from_iter(set.range(..end.unwrap_or(150))));
+            let (shared, union) = (x.intersection(&y).count(), x.union(&y).count());
+            let expected = Overlap { shared: shared as u32, union: union as u32, exact: end.is_none() };
+
+            let [a, b] = [&a, &b].map(|set| Vec::from_iter(set.iter().copied().take(k + 1)));
+            prop_assert_eq!(rule.overlap(&a, &b), expected);
+            let similar = share(shared, union) >= threshold;
+            prop_assert_eq!(rule.check(&a, &b), similar.then_some(expected));
         }
     }
 }
