@@ -6,16 +6,12 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 use minwise::Items;
+use minwise_files::{Input, Opened, Reading, Source};
 use rayon::prelude::*;
 
-use crate::input::{Batch, Feed, Input, Opened, Reading, Source};
 use crate::message::{note, usage};
 use crate::settings::Settings;
 use crate::sketch::Sketch;
-
-const DNA_ITEMS: Items = Items::Kmers(21);
-/// A smaller file is read before a second thread would have started on it.
-const WORTH_SHARING: u64 = 1 << 20;
 
 /// A file to read.
 pub struct Entry {
@@ -61,34 +57,34 @@ impl<'a> Gathering<'a> {
 
         if let Some(output) = output.and_then(|it| fs::canonicalize(it).ok()) {
             let is_output = |it: &Source| {
-                it.size.is_some() && fs::canonicalize(&it.path).is_ok_and(|it| it == output)
+                it.size().is_some() && fs::canonicalize(it.path()).is_ok_and(|it| it == output)
             };
             if let Some(Entry { source, .. }) =
                 groups.iter().flatten().find(|it| is_output(&it.source))
-                && source.size != Some(0)
+                && source.size() != Some(0)
                 && let Opened::Raw(_) = source.open(reading, None)?
             {
                 bail!(usage(format!("-o would overwrite the input {}", source.name())));
             }
             for group in &mut groups {
-                group.retain(|entry| !(entry.source.in_folder && is_output(&entry.source)));
+                group.retain(|entry| !(entry.source.in_folder() && is_output(&entry.source)));
             }
         }
 
-        let (mut stored, mut dna) = (None, None);
+        let (mut stored, mut own, mut named) = (None, None, None);
         for group in &mut groups {
             for entry in group {
                 let opened = entry.source.open(reading, settings.shared.items)?;
                 let void = matches!(&opened, Opened::Raw(input) if input.is_void());
                 match &opened {
-                    Opened::Stored(bytes) => {
+                    Opened::Stored(bytes) | Opened::Foreign(bytes) => {
                         let like = settings.empty(Some(&load(&entry.source, bytes)?));
                         stored = Some(like.with_context(|| entry.source.name())?);
                     }
-                    Opened::Raw(input) if !void => dna = dna.or(Some(input.is_dna())),
-                    Opened::Raw(_) => {}
+                    Opened::Raw(input) if !void => own = own.or(Some(input.own_items())),
+                    Opened::Raw(input) => named = named.or(input.own_items()),
                 }
-                entry.held = Mutex::new(entry.source.size.is_none().then_some(opened));
+                entry.held = Mutex::new(entry.source.size().is_none().then_some(opened));
                 if !void {
                     break;
                 }
@@ -97,7 +93,9 @@ impl<'a> Gathering<'a> {
                 break;
             }
         }
-        Source::start_progress(groups.iter().flatten().map(|entry| &entry.source));
+        reading
+            .observer()
+            .stage("reading", groups.iter().flatten().map(|it| it.source.size()).sum());
 
         if let (Some(asked), Some(k)) = (settings.shared.k, stored.as_ref().map(Sketch::k))
             && asked > k
@@ -106,7 +104,7 @@ impl<'a> Gathering<'a> {
         }
 
         let given = settings.shared.items.or(stored.as_ref().map(Sketch::items));
-        let items = given.unwrap_or(if dna == Some(true) { DNA_ITEMS } else { Items::Lines });
+        let items = given.or(own.unwrap_or(named)).unwrap_or(Items::Lines);
         let empty = stored.unwrap_or(fresh).with_items(items)?;
         settings.shared.start_threads_for(empty.hash_function())?;
         Ok(Self { groups, empty, settings, reading, guessed: given.is_none() })
@@ -137,7 +135,7 @@ impl<'a> Gathering<'a> {
         let items = (!self.guessed).then(|| self.empty.items());
         let source = &entry.source;
         match held.map_or_else(|| source.open(self.reading, items), Ok)? {
-            Opened::Stored(bytes) => {
+            Opened::Stored(bytes) | Opened::Foreign(bytes) => {
                 let stored = load(source, &bytes)?;
                 let (hash, items) = (self.empty.hash_function(), self.empty.items());
                 let mut stored = self.settings.adopt(stored, hash, items).context(source.name())?;
@@ -148,68 +146,30 @@ impl<'a> Gathering<'a> {
             }
             Opened::Raw(input) => {
                 let mut sketch = sketch.unwrap_or_else(|| self.empty.clone());
-                let shared =
-                    self.empty.is_unordered() && source.size.is_none_or(|it| it > WORTH_SHARING);
-                self.read(
-                    *input,
-                    &mut sketch,
-                    if shared { rayon::current_num_threads() } else { 1 },
-                )?;
+                self.read(*input, &mut sketch)?;
                 Ok(sketch)
             }
         }
     }
 
-    fn read(&self, input: Input, sketch: &mut Sketch, threads: usize) -> Result<()> {
+    fn read(&self, input: Input, sketch: &mut Sketch) -> Result<()> {
         let (name, items) = (input.name().to_owned(), self.empty.items());
-        if items == Items::Keys {
-            let cause = "a sketch of `keys` does not say what its items are";
-            bail!(usage(format!("{cause}: give --items to read {name}")));
-        }
         ensure!(sketch.now().is_none(), "{name} has no timestamps to put in a window of time");
         if self.guessed && !input.is_void() {
-            let this = if input.is_dna() { "is" } else { "is not" };
+            let own = input.own_items().unwrap_or(Items::Lines);
             ensure!(
-                input.is_dna() == (items == DNA_ITEMS),
-                "{name} {this} FASTA or FASTQ, unlike the first input: choose with --items"
+                own == items,
+                "{name} holds {own}, unlike the first input: choose with --items"
             );
         }
-        let expects_kmers = matches!(items, Items::Kmers(_)) && !input.is_void();
-        let feed = Feed::new(input, items)?;
-
-        // A helper that no idle thread picks up finds the feed dry, and costs nothing.
-        let help = |_| {
-            let mut part = None;
-            let fill =
-                |keys: &[u64]| part.get_or_insert_with(|| self.empty.clone()).insert_slice(keys);
-            (drain(&feed, fill), part)
-        };
-        let (own, helped): (_, Vec<_>) = rayon::join(
-            || drain(&feed, |keys| sketch.insert_slice(keys)),
-            || (1..threads).into_par_iter().with_max_len(1).map(help).collect(),
-        );
-        let (outcomes, parts): (Vec<_>, Vec<_>) = helped.into_iter().chain([(own, None)]).unzip();
-        let fruitful = outcomes.iter().any(|it| matches!(it, Ok(true)));
-        if let Some((_, first)) = outcomes.into_iter().filter_map(Result::err).min_by_key(|it| it.0)
-        {
-            return Err(first);
+        let input = input.with_keyer(self.empty.hash_function().keyer());
+        if !self.empty.is_unordered() {
+            input.for_each_keys(items, |keys| sketch.insert_slice(keys))?;
+            return Ok(());
         }
-        if expects_kmers && !fruitful {
-            note(format_args!("{name} has no {items}: no run of A, C, G and T is that long"));
-        }
-        parts.iter().flatten().try_for_each(|part| sketch.merge(part))
+        let (parts, _) = input.fold(items, sketch, || self.empty.clone(), Sketch::insert_slice)?;
+        parts.iter().try_for_each(|part| sketch.merge(part))
     }
-}
-
-/// Inserts batches until there are none. Returns whether there was a key; a failure comes with its
-/// place in the input.
-fn drain(feed: &Feed, mut insert: impl FnMut(&[u64])) -> Result<bool, (u64, anyhow::Error)> {
-    let (mut batch, mut fruitful) = (Batch::default(), false);
-    while feed.next(&mut batch).map_err(|error| (batch.line, error))? {
-        insert(&batch.keys);
-        fruitful |= !batch.keys.is_empty();
-    }
-    Ok(fruitful)
 }
 
 fn load(source: &Source, bytes: &[u8]) -> Result<Sketch> {
@@ -219,7 +179,7 @@ fn load(source: &Source, bytes: &[u8]) -> Result<Sketch> {
 /// Reads a file that must be a stored sketch.
 pub fn stored(source: &Source) -> Result<Sketch> {
     match source.open(&Reading::default(), None)? {
-        Opened::Stored(bytes) => load(source, &bytes),
+        Opened::Stored(bytes) | Opened::Foreign(bytes) => load(source, &bytes),
         Opened::Raw(_) => {
             bail!("{} is not a stored sketch; `minwise sketch` makes one", source.name())
         }

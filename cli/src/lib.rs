@@ -4,9 +4,9 @@ mod commands;
 mod dedup;
 mod flags;
 mod gather;
-mod input;
 mod message;
 mod output;
+mod reading;
 mod settings;
 mod sketch;
 
@@ -22,8 +22,8 @@ use message::{Usage, usage};
 
 /// Distinct counts, similarity and near-duplicates of files, from small sketches.
 ///
-/// An input is a file, a folder, `-` for standard input, or a stored sketch. gzip and zstd are
-/// unpacked.
+/// An input is a file, a folder, `-` for standard input, or a stored sketch. gzip, zstd, xz and
+/// bzip2 are unpacked.
 #[derive(Parser)]
 #[command(name = "minwise", version)]
 enum Command {
@@ -78,12 +78,18 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             return if reply.use_stderr() { 2 } else { 0 };
         }
     };
+    minwise_files::guard_process();
     let outcome = dispatch(command);
     message::PROGRESS.clear();
     match outcome {
         Err(error) if !is_closed_pipe(&error) => {
             message::note(format_args!("{error:#}"));
-            if error.is::<Usage>() { 2 } else { 1 }
+            let of_files = error.downcast_ref::<minwise_files::Error>().map(|it| it.kind());
+            if error.is::<Usage>() || of_files == Some(minwise_files::ErrorKind::Usage) {
+                2
+            } else {
+                1
+            }
         }
         _ => 0,
     }
@@ -91,7 +97,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 
 /// Whoever reads the results has seen enough, as `head` does.
 fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    let kind = error.downcast_ref::<io::Error>().map(io::Error::kind);
+    let of_files = || error.downcast_ref::<minwise_files::Error>()?.io_error();
+    let kind = error.downcast_ref::<io::Error>().or_else(of_files).map(io::Error::kind);
     let kind = kind.or_else(|| error.downcast_ref::<serde_json::Error>()?.io_error_kind());
     kind == Some(io::ErrorKind::BrokenPipe)
 }

@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 use std::fmt::{self, Display};
 use std::io::{self, IsTerminal, Write};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{LazyLock, Mutex};
 use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use minwise_files::Observer;
 
 /// A failure that is the fault of the command line, not of an input: exit status 2.
 #[derive(Debug)]
@@ -36,74 +38,81 @@ pub fn printable(text: &str) -> Cow<'_, str> {
         .collect()
 }
 
-/// The start of some input, in quotes, to show in a message.
-pub fn excerpt(bytes: &[u8]) -> String {
-    const SHOWN: usize = 40;
-    let dots = if bytes.len() > SHOWN { "..." } else { "" };
-    format!("\"{}{dots}\"", String::from_utf8_lossy(&bytes[..bytes.len().min(SHOWN)]))
-}
-
 /// Prints one line. Nothing can be done if standard error is closed.
 pub fn note(text: impl Display) {
     PROGRESS.clear();
     let _ = writeln!(io::stderr(), "minwise: {}", printable(&text.to_string()));
 }
 
-/// How much input has been read. It shows on a terminal once the work has taken a second.
+/// Puts what the files have to say on standard error.
+pub struct Terminal;
+
+impl Observer for Terminal {
+    fn warning(&self, text: &str) {
+        note(text);
+    }
+
+    fn stage(&self, name: &str, total_bytes: Option<u64>) {
+        PROGRESS.start(name, total_bytes);
+    }
+
+    fn advance(&self, bytes: u64) {
+        PROGRESS.advance(bytes);
+    }
+}
+
+/// The stage of the work, its rate and the time left. It shows on a terminal once the work has
+/// taken a second.
 pub static PROGRESS: LazyLock<Progress> = LazyLock::new(|| Progress {
-    terminal: io::stderr().is_terminal(),
-    done: AtomicU64::new(0),
-    total: AtomicU64::new(0),
-    line: Mutex::new(Line { due: Instant::now() + Duration::from_secs(1), width: 0 }),
+    bar: io::stderr().is_terminal().then(ProgressBar::hidden),
+    due: Mutex::new(Instant::now() + Duration::from_secs(1)),
 });
 
 pub struct Progress {
-    terminal: bool,
-    done: AtomicU64,
-    total: AtomicU64,
-    line: Mutex<Line>,
-}
-
-struct Line {
-    due: Instant,
-    /// Of what is on the screen.
-    width: usize,
+    bar: Option<ProgressBar>,
+    /// When a line that is hidden may show.
+    due: Mutex<Instant>,
 }
 
 impl Progress {
-    /// Starts a pass over `total` bytes; 0 if that is not known.
-    pub fn start(&self, total: u64) {
-        self.done.store(0, Relaxed);
-        self.total.store(total, Relaxed);
+    fn start(&self, name: &str, total_bytes: Option<u64>) {
+        let Some(bar) = &self.bar else { return };
+        let template = match total_bytes {
+            Some(_) => {
+                "{msg}: {decimal_bytes} of {decimal_total_bytes}, {decimal_bytes_per_sec}, {eta} left"
+            }
+            None => "{msg}: {decimal_bytes}, {decimal_bytes_per_sec}",
+        };
+        bar.set_style(ProgressStyle::with_template(template).expect("the template is well formed"));
+        bar.set_length(total_bytes.unwrap_or(0));
+        bar.reset();
+        bar.set_message(name.to_owned());
     }
 
-    pub fn advance(&self, bytes: usize) {
-        if !self.terminal {
-            return;
+    fn advance(&self, bytes: u64) {
+        let Some(bar) = self.bar.as_ref().filter(|bar| !bar.message().is_empty()) else { return };
+        if bar.is_hidden() && self.due.try_lock().is_ok_and(|due| Instant::now() >= *due) {
+            bar.set_draw_target(ProgressDrawTarget::stderr_with_hz(5));
         }
-        let done = self.done.fetch_add(bytes as u64, Relaxed) + bytes as u64;
-        let Ok(mut line) = self.line.try_lock() else { return };
-        let now = Instant::now();
-        if now >= line.due {
-            let text = match self.total.load(Relaxed) {
-                total if total >= done.max(1) => {
-                    format!("read {:.1} of {:.1} MB", done as f64 / 1e6, total as f64 / 1e6)
-                }
-                _ => format!("read {:.1} MB", done as f64 / 1e6),
-            };
-            let width = text.len().max(line.width);
-            let _ = write!(io::stderr(), "\r{text:width$}");
-            *line = Line { due: now + Duration::from_millis(200), width };
-        }
+        bar.inc(bytes);
     }
 
     /// Takes the line off the screen, before anything else is printed.
     pub fn clear(&self) {
-        if let Ok(mut line) = self.line.lock()
-            && line.width > 0
+        if let (Some(bar), Ok(mut due)) = (&self.bar, self.due.lock())
+            && !bar.is_hidden()
         {
-            let _ = write!(io::stderr(), "\r{:1$}\r", "", line.width);
-            line.width = 0;
+            // Only a finished bar is wiped, so it is finished and started again.
+            let (position, length) = (bar.position(), bar.length());
+            bar.finish_and_clear();
+            bar.set_draw_target(ProgressDrawTarget::hidden());
+            bar.reset();
+            bar.update(|state| {
+                state.set_pos(position);
+                state.set_len(length.unwrap_or(0));
+            });
+            bar.reset_eta();
+            *due = Instant::now() + Duration::from_millis(200);
         }
     }
 }

@@ -1,11 +1,11 @@
 //! Results: standard output, files written atomically, and estimates as text or JSON.
 
-use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use minwise::Estimate;
+use minwise_files::Output;
 use serde_json::{Value, json};
 
 use crate::message::{PROGRESS, usage};
@@ -34,34 +34,9 @@ pub fn to_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) ->
     if path == Path::new("-") {
         return to_stdout(write);
     }
-    let failed = || format!("cannot write {}", path.display());
-    // Failures of an input carry their own context; a bare I/O error is this file's.
-    let named = |error: anyhow::Error| match error.chain().next() {
-        Some(outermost) if outermost.is::<io::Error>() => error.context(failed()),
-        _ => error,
-    };
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|it| !it.is_file()) {
-        // A pipe or a device must be written, not replaced.
-        return fill(File::create(path).with_context(failed)?, write).map_err(named);
-    }
-    // Write through a symbolic link.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let draft = tempfile::Builder::new()
-        .prefix(".minwise-")
-        .make_in(folder_of(&target), |name| File::create_new(name))
-        .with_context(failed)?;
-    if let Some(existing) = existing {
-        draft.as_file().set_permissions(existing.permissions()).with_context(failed)?;
-    }
-    fill(draft.as_file(), write).map_err(named)?;
-    draft.as_file().sync_all().with_context(failed)?;
-    draft.persist(&target).map_err(|it| it.error).with_context(failed)?;
-    Ok(())
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    let mut out = Output::create(path)?;
+    write(&mut out)?;
+    Ok(out.commit()?)
 }
 
 fn fill(to: impl Write, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
@@ -75,9 +50,7 @@ pub fn check_sketch_path(path: &Path) -> Result<()> {
     if path == Path::new("-") && io::stdout().is_terminal() {
         return Err(usage("a sketch is binary: give -o a file, or redirect standard output"));
     }
-    anyhow::ensure!(!path.is_dir(), "cannot write {}: it is a folder", path.display());
-    anyhow::ensure!(folder_of(path).is_dir(), "cannot write {}: no such folder", path.display());
-    Ok(())
+    Ok(Output::check(path)?)
 }
 
 /// How estimates are printed.

@@ -59,6 +59,5 @@ fn a_failure_leaves_the_output_as_it_was() {
     assert_eq!(folder.text("dedup in --field t -o - --skip-bad"), "{\"t\":\"a\"}\n");
     folder.fails("dedup in -o missing/out", 1, "cannot write missing/out");
     folder.fails("dedup in -o .", 1, "folder");
-    folder.fails("dedup in -o out.gz", 2, "does not compress");
     folder.fails("dedup in -o - --json", 2, "standard output");
 }

@@ -5,7 +5,6 @@ mod common;
 use std::io::Write;
 
 use common::{Folder, exact, lines};
-use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
@@ -14,7 +13,9 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 }
 
 fn zstd(bytes: &[u8]) -> Vec<u8> {
-    compress_to_vec(bytes, CompressionLevel::Fastest)
+    let mut packer = zstd::bulk::Compressor::new(1).unwrap();
+    packer.include_checksum(true).unwrap();
+    packer.compress(bytes).unwrap()
 }
 
 fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
@@ -108,7 +109,7 @@ fn damaged_or_foreign_packing_is_named() {
         *flipped.last_mut().unwrap() ^= 1;
         folder.write("in", flipped).fails("count in", 1, name);
     }
-    folder.write("in", b"\xFD7zXZ\0....").fails("count in", 1, "xzcat");
+    folder.write("in", b"\xFD7zXZ\0....").fails("count in", 1, "xz data is truncated");
     let tar = [&b"name"[..], &[0; 253], b"ustar\0", &[0; 249]].concat();
     folder.write("in", gzip(&tar)).fails("count in", 1, "tar archive");
 }

@@ -62,7 +62,7 @@ fn json_fields() {
         assert_refused(&file, "--field t", cause);
         assert_items(&file, "--field t --skip-bad", &["fine"]);
     }
-    assert_refused("[\n{\"t\": 1}\n]", "--field t", "JSON array");
+    assert_items("[\n{\"t\": 1}\n]", "--field t", &["1"]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! `minwise compare`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use minwise::{Estimate, Items};
@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use crate::gather::{Entry, Gathering};
-use crate::input::Reading;
 use crate::message::{note, printable, usage};
 use crate::output::{self, Report, bounds_json};
+use crate::reading::{ReadingFlags, report_skipped};
 use crate::settings::Settings;
 use crate::sketch::Sketch;
 
@@ -24,7 +24,7 @@ pub struct Args {
     #[command(flatten)]
     settings: Settings,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
     #[command(flatten)]
     report: Report,
 }
@@ -35,18 +35,24 @@ struct Named {
 }
 
 pub fn run(args: Args) -> Result<()> {
+    let reading = args.reading.reading();
     if matches!(&args.inputs[..], [only] if !only.is_dir()) {
         bail!(usage("compare needs two inputs or more, or one folder"));
     }
-    let gathering = Gathering::new(&args.inputs, &args.settings, &args.reading)?;
-    let sets: Vec<(&PathBuf, Vec<&Entry>)> = match &gathering.groups[..] {
-        [folder] => folder.iter().map(|entry| (&entry.source.path, vec![entry])).collect(),
-        groups => args.inputs.iter().zip(groups.iter().map(|it| it.iter().collect())).collect(),
+    let gathering = Gathering::new(&args.inputs, &args.settings, &reading)?;
+    let sets: Vec<(&Path, Vec<&Entry>)> = match &gathering.groups[..] {
+        [folder] => folder.iter().map(|entry| (entry.source.path(), vec![entry])).collect(),
+        groups => args
+            .inputs
+            .iter()
+            .map(PathBuf::as_path)
+            .zip(groups.iter().map(|it| it.iter().collect()))
+            .collect(),
     };
     if sets.len() < 2 {
         bail!("{} holds fewer than two files", args.inputs[0].display());
     }
-    let sketch = |(path, entries): &(&PathBuf, Vec<&Entry>)| {
+    let sketch = |(path, entries): &(&Path, Vec<&Entry>)| {
         let sketch = match gathering.union(entries)? {
             Sketch::Rarity(it) => it.to_bottom_k().into(),
             Sketch::Window(it) => it.to_bottom_k().into(),
@@ -55,7 +61,7 @@ pub fn run(args: Args) -> Result<()> {
         Ok(Named { name: path.display().to_string(), sketch })
     };
     let sets = sets.par_iter().map(sketch).collect::<Result<Vec<_>>>()?;
-    args.reading.report_skipped();
+    report_skipped(&reading);
 
     // Every input meets the first in the first row, so a mismatch comes before any result.
     output::to_stdout(|out| {

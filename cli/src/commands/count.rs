@@ -7,8 +7,8 @@ use clap::value_parser;
 use serde_json::json;
 
 use crate::gather::Gathering;
-use crate::input::Reading;
 use crate::output::{self, Report, estimate_json};
+use crate::reading::{ReadingFlags, report_skipped};
 use crate::settings::Settings;
 
 #[derive(clap::Args)]
@@ -22,15 +22,16 @@ pub struct Args {
     #[command(flatten)]
     settings: Settings,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
     #[command(flatten)]
     report: Report,
 }
 
 pub fn run(args: Args) -> Result<()> {
+    let reading = args.reading.reading();
     let settings = args.settings.with_rarity(&args.rarity);
-    let sketch = Gathering::new(&args.inputs, &settings, &args.reading)?.all()?;
-    args.reading.report_skipped();
+    let sketch = Gathering::new(&args.inputs, &settings, &reading)?.all()?;
+    report_skipped(&reading);
 
     let distinct = args.report.bounded(sketch.distinct()?)?;
     let mut object = json!({ "distinct": estimate_json(distinct) });

@@ -7,8 +7,8 @@ use serde_json::json;
 
 use crate::flags::Shared;
 use crate::gather::Gathering;
-use crate::input::Reading;
 use crate::output::{self, Report, estimate_json};
+use crate::reading::{ReadingFlags, report_skipped};
 use crate::settings::Settings;
 use crate::sketch::Sketch;
 
@@ -19,18 +19,18 @@ pub struct Args {
     #[command(flatten)]
     shared: Shared,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
     #[command(flatten)]
     report: Report,
 }
 
 pub fn run(args: Args) -> Result<()> {
+    let reading = args.reading.reading();
     let settings = Settings::for_walk(args.shared);
-    let Sketch::Entropy(walk) = Gathering::new(&[args.input], &settings, &args.reading)?.all()?
-    else {
+    let Sketch::Entropy(walk) = Gathering::new(&[args.input], &settings, &reading)?.all()? else {
         bail!("the input is not a walk");
     };
-    args.reading.report_skipped();
+    report_skipped(&reading);
     let entropy = args.report.bounded(walk.entropy())?;
     output::print(&if args.report.json {
         format!("{}\n", json!({ "entropy": estimate_json(entropy) }))

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use crate::input::{Reading, Source};
+use minwise_files::Source;
+
+use crate::reading::ReadingFlags;
 use crate::{gather, output};
 
 #[derive(clap::Args)]
@@ -19,7 +21,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     output::check_sketch_path(&args.output)?;
-    let mut sources = Source::of_each(&args.sketches, &Reading::default())?.into_iter().flatten();
+    let mut sources =
+        Source::of_each(&args.sketches, &ReadingFlags::default().reading())?.into_iter().flatten();
     let first = sources.next().context("there is no sketch to merge")?;
     let mut union = gather::stored(&first)?;
     for source in sources {

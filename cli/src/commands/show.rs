@@ -6,7 +6,9 @@ use anyhow::{Result, ensure};
 use minwise::Family;
 use serde_json::{Map, Value, json};
 
-use crate::input::{Reading, Source};
+use minwise_files::Source;
+
+use crate::reading::ReadingFlags;
 use crate::sketch::Sketch;
 use crate::{gather, output};
 
@@ -21,7 +23,9 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     ensure!(!args.sketch.is_dir(), "{} is a folder, not a stored sketch", args.sketch.display());
-    let sketch = gather::stored(&Source::of_each(&[args.sketch], &Reading::default())?[0][0])?;
+    let sketch = gather::stored(
+        &Source::of_each(&[args.sketch], &ReadingFlags::default().reading())?[0][0],
+    )?;
     let facts = facts(&sketch);
     if args.json {
         return output::print(&format!("{}\n", Value::Object(facts)));

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use crate::gather::Gathering;
-use crate::input::Reading;
 use crate::output;
+use crate::reading::{ReadingFlags, report_skipped};
 use crate::settings::Settings;
 
 #[derive(clap::Args)]
@@ -24,7 +24,7 @@ pub struct Args {
     #[command(flatten)]
     settings: Settings,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
 }
 
 /// The value is optional, so an input that follows the bare flag lands here.
@@ -34,10 +34,11 @@ fn count(text: &str) -> Result<u64, &'static str> {
 }
 
 pub fn run(args: Args) -> Result<()> {
+    let reading = args.reading.reading();
     output::check_sketch_path(&args.output)?;
     let settings = args.settings.with_rarity(&args.rarity);
     let sketch =
-        Gathering::without(Some(&args.output), &args.inputs, &settings, &args.reading)?.all()?;
-    args.reading.report_skipped();
+        Gathering::without(Some(&args.output), &args.inputs, &settings, &reading)?.all()?;
+    report_skipped(&reading);
     output::to_file(&args.output, |out| Ok(out.write_all(&sketch.to_bytes())?))
 }

@@ -1,51 +1,41 @@
-//! Reading records into the deduplicator. One thread parses; all of them shingle and hash.
+//! Reading records into the deduplicator. One thread cuts; all of them parse, shingle and hash.
 
-use std::ops::Range;
-
-use anyhow::{Result, bail};
-use minwise::{Deduplicator, HashFunction, Items, Key, Shingler};
+use anyhow::Result;
+use minwise::{Deduplicator, HashFunction, Items, Key};
+use minwise_files::{Chunk, Error, ErrorKind, Input, Opened, Reading, Source};
 use rayon::prelude::*;
 
+use super::kept::Kept;
 use super::places::Places;
-use super::spool::Spool;
 use super::{Args, whole};
-use crate::input::{Input, Opened, Reading, RecordKeys, Role, Source};
 
-/// About this many bytes or records, for each thread, are gathered before they are hashed.
-const BATCH_BYTES: usize = 1 << 18;
-const BATCH_RECORDS: usize = 1 << 10;
+/// So many chunks for each thread are gathered before they are hashed.
+const BATCH_CHUNKS: usize = 2;
 /// As many whole files for each thread are read together.
 const BATCH_FILES: usize = 32;
 
 pub struct Collector<'a> {
     args: &'a Args,
+    reading: &'a Reading,
     hash: &'a HashFunction,
     k: usize,
     pub documents: Deduplicator,
     pub places: Places,
-    pub spool: Option<Spool>,
+    pub kept: Option<Kept>,
     /// How many records have no items.
     pub empty: usize,
-}
-
-/// Records that wait to be hashed.
-#[derive(Default)]
-struct Batch {
-    text: Vec<u8>,
-    ranges: Vec<Range<usize>>,
-    /// The keys of each record, and after them spare vectors.
-    keys: Vec<Vec<u64>>,
 }
 
 impl<'a> Collector<'a> {
     pub fn new(
         args: &'a Args,
+        reading: &'a Reading,
         hash: &'a HashFunction,
         k: usize,
         documents: Deduplicator,
-        spool: Option<Spool>,
+        kept: Option<Kept>,
     ) -> Self {
-        Self { args, hash, k, documents, places: Places::default(), spool, empty: 0 }
+        Self { args, reading, hash, k, documents, places: Places::default(), kept, empty: 0 }
     }
 
     pub fn read(&mut self, sources: &[Source]) -> Result<()> {
@@ -62,37 +52,41 @@ impl<'a> Collector<'a> {
     }
 
     /// The input and its kind of item, or `None` if it is skipped.
-    fn open(args: &Args, reading: &Reading, source: &Source) -> Result<Option<(Input, Items)>> {
-        const STORED: &str = "it is a stored sketch, which has no records";
-        match source.open(reading, args.shared.items)? {
-            Opened::Stored(_) if source.in_folder => reading.bad(source.name(), STORED)?,
-            Opened::Stored(_) => bail!("{}: {STORED}", source.name()),
-            // Reading it reports the cause.
-            Opened::Raw(input) if !input.is_readable() => input.for_each_record(|_| Ok(()))?,
-            Opened::Raw(input) => {
-                let default = if input.is_dna() { Items::Kmers(21) } else { Items::Words(5) };
-                return Ok(Some((*input, args.shared.items.unwrap_or(default))));
-            }
-        }
-        Ok(None)
+    fn raw(
+        args: &Args,
+        reading: &Reading,
+        source: &Source,
+        opened: Opened,
+    ) -> Result<Option<(Input, Items)>, Error> {
+        let Opened::Raw(input) = opened else {
+            let cause = "it is a stored sketch, which has no records";
+            let error = Error::new(ErrorKind::Unreadable, cause).at(source.name());
+            return if source.in_folder() {
+                reading.skip(error).map(|()| None)
+            } else {
+                Err(error)
+            };
+        };
+        let items = args.shared.items.or(input.own_items()).unwrap_or(Items::Words(5));
+        Ok(Some((*input, items)))
     }
 
     fn read_whole(&mut self, sources: &[Source]) -> Result<()> {
         let (args, hash, k) = (self.args, self.hash, self.k);
         // A bad line spoils its whole file. What is left of two files could look alike.
-        let mut strict = args.reading.clone();
+        let mut strict = self.reading.clone();
         strict.skip_bad = false;
-        let read = |source| {
-            let opened = Self::open(args, &strict, source)?;
+        let read = |source: &Source| {
+            let opened =
+                Self::raw(args, &strict, source, source.open(&strict, args.shared.items)?)?;
             opened.map(|(input, items)| whole::keys(input, items, hash, k)).transpose()
         };
-        let all: Vec<Result<_>> = sources.par_iter().map(read).collect();
+        let all: Vec<Result<_, Error>> = sources.par_iter().map(read).collect();
         let mut documents = Vec::new();
         for (source, keys) in sources.iter().zip(all) {
             let keys = match keys {
-                Err(error) if args.reading.skip_bad => {
-                    let name = source.name();
-                    args.reading.bad(&name, cause(&format!("{error:#}"), &name))?;
+                Err(error) if self.reading.skip_bad => {
+                    self.reading.skip(Error::new(error.kind(), error.cause()).at(source.name()))?;
                     None
                 }
                 keys => keys?,
@@ -100,45 +94,38 @@ impl<'a> Collector<'a> {
             let Some(keys) = keys else { continue };
             self.places.start_file(source.name());
             self.places.push(None);
-            self.spool.as_mut().map_or(Ok(()), |spool| spool.push_path(&source.path))?;
+            self.kept.as_mut().map_or(Ok(()), |kept| kept.push_path(source.path()))?;
             documents.push(keys);
         }
         self.insert(&documents)
     }
 
     fn read_records(&mut self, source: &Source) -> Result<()> {
-        let Some((input, items)) = Self::open(self.args, &self.args.reading, source)? else {
+        let (asked, reading) = (self.args.shared.items, self.reading);
+        let (opened, replay) = match self.kept {
+            Some(_) => source
+                .open_twice(reading, asked, &std::env::temp_dir())
+                .map(|it| (it.0, Some(it.1)))?,
+            None => (source.open(reading, asked)?, None),
+        };
+        let Some((input, items)) = Self::raw(self.args, reading, source, opened)? else {
             return Ok(());
         };
         self.places.start_file(source.name());
-        if let (Some(spool), false) = (&mut self.spool, input.is_void()) {
-            spool.start_file(input.name(), input.encoding_name())?;
+        if let Some((kept, replay)) = self.kept.as_mut().zip(replay) {
+            kept.push_input(&input, replay, items)?;
         }
-        let (mut cutter, plain) = (RecordKeys::new(items)?, input.is_plain());
-        let (mut batch, threads) = (Batch::default(), rayon::current_num_threads());
-        input.for_each_record(|record| {
-            // A blank line of plain text counts, so that indices follow line numbers.
-            let counts = record.role == Role::Data || record.role == Role::Blank && plain;
-            if counts {
-                let keys = batch.push(record.text);
-                if !matches!(cutter, RecordKeys::Shingles(_)) {
-                    cutter.push(record, keys)?;
-                    if keys.is_empty() && items == Items::Ints && !record.text.is_empty() {
-                        batch.ranges.pop();
-                        return Ok(());
-                    }
-                }
-                self.places.push(Some(record.line));
-            }
-            self.spool.as_mut().map_or(Ok(()), |spool| spool.push(record, counts))?;
-            if batch.text.len() >= BATCH_BYTES * threads
-                || batch.ranges.len() >= BATCH_RECORDS * threads
-            {
-                self.insert(batch.take(&cutter))?;
-            }
-            Ok(())
-        })?;
-        self.insert(batch.take(&cutter))
+        let mut chunks = input.records(items)?.peekable();
+        while chunks.peek().is_some() {
+            let some: Vec<_> =
+                chunks.by_ref().take(BATCH_CHUNKS * rayon::current_num_threads()).collect();
+            let read: Vec<_> = some.into_par_iter().map(|chunk| records(&chunk?)).collect();
+            let read = read.into_iter().collect::<Result<Vec<_>, _>>()?;
+            let (lines, documents): (Vec<_>, Vec<_>) = read.into_iter().flatten().unzip();
+            lines.into_iter().for_each(|line| self.places.push(Some(line)));
+            self.insert(&documents)?;
+        }
+        Ok(())
     }
 
     fn insert(&mut self, documents: &[Vec<u64>]) -> Result<()> {
@@ -147,47 +134,19 @@ impl<'a> Collector<'a> {
     }
 }
 
-impl Batch {
-    /// Adds a record, and returns the empty vector for its keys.
-    fn push(&mut self, text: &[u8]) -> &mut Vec<u64> {
-        let index = self.ranges.len();
-        self.ranges.push(self.text.len()..self.text.len() + text.len());
-        self.text.extend_from_slice(text);
-        if index == self.keys.len() {
-            self.keys.push(Vec::new());
+/// The line and the keys of each record.
+fn records(chunk: &Chunk) -> Result<Vec<(u64, Vec<u64>)>, Error> {
+    let mut all = Vec::new();
+    chunk.for_each_record(|record| {
+        let mut keys = Vec::new();
+        record.push_keys(&mut keys);
+        // Text without a shingle, such as a short read, is one item. Were it none, it would be a
+        // duplicate of all other such text.
+        if keys.is_empty() && !record.is_blank() {
+            keys.push(record.text().trim_ascii().key());
         }
-        // Otherwise every vector would in time grow to the longest record.
-        self.keys[index].clear();
-        self.keys[index].shrink_to(1 << 10);
-        &mut self.keys[index]
-    }
-
-    /// The keys of each record. The batch is then empty.
-    fn take(&mut self, cutter: &RecordKeys) -> &[Vec<u64>] {
-        let keys = &mut self.keys[..self.ranges.len()];
-        if let RecordKeys::Shingles(shingler) = cutter {
-            let records = self.ranges.par_iter().zip(&mut *keys);
-            records.for_each_with(shingler.clone(), |shingler, (range, keys)| {
-                shingle(shingler, &self.text[range.clone()], keys);
-            });
-        }
-        self.text.clear();
-        self.ranges.clear();
-        keys
-    }
-}
-
-/// The message of a file's failure, without the file's name and the advice to skip it.
-fn cause<'a>(message: &'a str, name: &str) -> &'a str {
-    let message = message.strip_prefix(name).unwrap_or(message);
-    message.trim_start_matches([',', ':', ' ']).trim_end_matches(" (--skip-bad skips it)")
-}
-
-/// Text without a shingle, such as `???` or a short read, is one item. Were it none, it would be a
-/// duplicate of all other such text.
-fn shingle(shingler: &mut Shingler, text: &[u8], keys: &mut Vec<u64>) {
-    shingler.push_document(text, keys);
-    if keys.is_empty() && !text.trim_ascii().is_empty() {
-        keys.push(text.trim_ascii().key());
-    }
+        all.push((record.line(), keys));
+        Ok(())
+    })?;
+    Ok(all)
 }

@@ -1,23 +1,24 @@
 //! `minwise dedup`.
 
 mod collect;
+mod kept;
 mod places;
 mod print;
-mod spool;
 mod whole;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use minwise::{Clusters, Deduplicator};
+use minwise_files::Source;
 
 use crate::flags::Shared;
-use crate::input::{Reading, Source};
 use crate::message::{note, usage};
 use crate::output::{self, Report};
+use crate::reading::{ReadingFlags, report_skipped};
 use collect::Collector;
+use kept::Kept;
 use print::Printer;
-use spool::Spool;
 
 /// Records with up to this many distinct items are compared exactly.
 const DEFAULT_K: usize = 256;
@@ -42,7 +43,7 @@ pub struct Args {
     #[command(flatten)]
     shared: Shared,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
     #[command(flatten)]
     report: Report,
 }
@@ -50,40 +51,17 @@ pub struct Args {
 impl Args {
     /// Whether all of `source` is one record.
     fn takes_whole(&self, source: &Source) -> bool {
-        self.files || source.in_folder && !self.has_rows()
+        self.files || source.in_folder() && !self.has_rows()
     }
 
     fn has_rows(&self) -> bool {
-        self.reading.field.is_some() || self.reading.column.is_some()
-    }
-
-    /// Ids and field names would count as text, which a user who forgot the flag would not notice.
-    fn suggest_rows(&self, sources: &[Source]) {
-        let advice = |source: &Source| {
-            let name = source.name();
-            let plain = name.trim_end_matches(".gz").trim_end_matches(".zst");
-            let flag = match plain.rsplit_once('.')?.1.to_ascii_lowercase().as_str() {
-                "jsonl" | "ndjson" => "--field NAME compares one field",
-                "csv" | "tsv" => "--column NAME compares one column",
-                _ => return None,
-            };
-            Some(format!("{name} is read as plain text; {flag}"))
-        };
-        if !self.has_rows()
-            && !self.files
-            && let Some(advice) = sources.iter().find_map(advice)
-        {
-            note(advice);
-        }
+        !self.reading.field.is_empty() || !self.reading.column.is_empty()
     }
 
     /// Refuses an output that cannot be written, before the work of reading.
     fn check_output(&self, path: &Path, sources: &[Source]) -> Result<()> {
         if path == Path::new("-") && self.report.json {
             return Err(usage("--json and -o - both need standard output; give -o a file"));
-        }
-        if path.extension().is_some_and(|it| it == "gz" || it == "zst") {
-            return Err(usage("-o does not compress; pipe -o - into gzip or zstd"));
         }
         if sources.windows(2).any(|two| self.takes_whole(&two[0]) != self.takes_whole(&two[1])) {
             return Err(usage(
@@ -93,7 +71,7 @@ impl Args {
         // A list of paths must not take the place of one of the files.
         if let Ok(target) = path.canonicalize()
             && let Some(source) = sources.iter().find(|it| {
-                self.takes_whole(it) && it.path.canonicalize().is_ok_and(|path| path == target)
+                self.takes_whole(it) && it.path().canonicalize().is_ok_and(|path| path == target)
             })
         {
             return Err(usage(format_args!("-o would overwrite the record {}", source.name())));
@@ -107,31 +85,31 @@ pub fn run(args: Args) -> Result<()> {
     let k = args.shared.k.unwrap_or(DEFAULT_K);
     let documents = Deduplicator::new(k, &hash, args.threshold).map_err(usage)?;
     args.shared.start_threads()?;
+    let reading = args.reading.reading();
     let sources: Vec<Source> =
-        Source::of_each(&args.inputs, &args.reading)?.into_iter().flatten().collect();
-    let spool = args.output.as_deref().map(|path| {
+        Source::of_each(&args.inputs, &reading)?.into_iter().flatten().collect();
+    reading.observer().stage("reading", sources.iter().map(Source::size).sum());
+    let kept = args.output.as_deref().map(|path| {
         args.check_output(path, &sources)?;
-        Spool::beside(path)
+        Kept::new(path)
     });
-    args.suggest_rows(&sources);
 
-    let mut collector = Collector::new(&args, &hash, k, documents, spool.transpose()?);
+    let mut collector = Collector::new(&args, &reading, &hash, k, documents, kept.transpose()?);
     collector.read(&sources)?;
-    let Collector { documents, places, spool, empty, .. } = collector;
-    args.reading.report_skipped();
+    let Collector { documents, places, kept, empty, .. } = collector;
+    report_skipped(&reading);
 
     // One file of which nothing was skipped needs no more than the index to find a record.
     let located = args.inputs.len() > 1
         || args.reading.skip_bad
-        || sources.iter().any(|it| it.in_folder || args.files);
+        || sources.iter().any(|it| it.in_folder() || args.files);
     let printer = Printer { report: &args.report, places: &places, located };
     if args.pairs {
         return output::to_stdout(|out| printer.pairs(&documents, out));
     }
     let clusters = documents.clusters();
-    if let (Some(spool), Some(path)) = (spool, &args.output) {
-        let kept = clusters.members().enumerate().map(|(index, it)| it.cluster() == index);
-        output::to_file(path, |out| spool.copy(kept, out))?;
+    if let Some(kept) = kept {
+        kept.write(clusters.members().enumerate().map(|(index, it)| it.cluster() == index))?;
     }
     if args.report.json {
         output::to_stdout(|out| printer.records(&clusters, out))?;

@@ -1,0 +1,6 @@
+//! Parquet and Arrow IPC files. [`crate::arrow`] turns their columns into keys.
+
+pub mod guard;
+pub mod rows;
+pub mod select;
+pub mod store;

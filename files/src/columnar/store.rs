@@ -1,0 +1,212 @@
+//! An open Parquet or Arrow IPC file, and its batches of rows.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read};
+use std::sync::Arc;
+
+use arrow_array::RecordBatch;
+use arrow_ipc::reader::{FileReader, StreamReader};
+use arrow_schema::{ArrowError, SchemaRef};
+use bytes::Bytes;
+use minwise::Items;
+use parquet::arrow::ProjectionMask;
+use parquet::arrow::arrow_reader::{
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
+};
+use parquet::errors::ParquetError;
+use parquet::file::reader::{ChunkReader, Length};
+
+use super::guard::decoding;
+use super::select::Selection;
+use crate::arrow::Kind;
+use crate::error::{ErrorKind, Result};
+use crate::format::Format;
+use crate::reading::Reading;
+use crate::stream::buffer::Buffer;
+use crate::stream::raw::{Copied, Cursor, Metered};
+
+/// The bytes of a batch, as nearly as the sizes in the footer tell.
+pub const BATCH_BYTES: usize = 1 << 18;
+/// The most rows in one, as a dictionary can hide any number of bytes.
+const BATCH_ROWS: usize = 1 << 12;
+/// The head of a stream grows up to this to take in its schema.
+const LONGEST_SCHEMA: usize = 16 << 20;
+
+pub type Batches = Box<dyn Iterator<Item = Result<RecordBatch, ArrowError>> + Send>;
+
+pub struct Store {
+    pub schema: SchemaRef,
+    pub selection: Selection,
+    pub storage: Storage,
+}
+
+pub enum Storage {
+    Parquet(Parquet),
+    /// An IPC file, and whether the observer has yet to hear of its bytes.
+    File(Cursor, bool),
+    Stream(Buffer),
+}
+
+#[derive(Clone)]
+pub struct Parquet {
+    pub file: Cursor,
+    pub metadata: ArrowReaderMetadata,
+    /// The bytes that the observer has yet to hear of.
+    pub unheard: u64,
+}
+
+impl Store {
+    /// Reads the schema. `file` has the same bytes as `head`, if they can be read at any place. The
+    /// inner error is why the file cannot be read as the options say.
+    pub fn open(
+        format: Format,
+        mut head: Buffer,
+        file: Option<Arc<File>>,
+        reading: &Reading,
+    ) -> io::Result<Result<Self, String>> {
+        let is_stream = format == Format::Arrow && !head.data().starts_with(b"ARROW1");
+        let opened = if is_stream {
+            let stated = head
+                .data()
+                .get(4..8)
+                .map_or(0, |it| u32::from_le_bytes([it[0], it[1], it[2], it[3]]));
+            while !head.is_last() && head.data().len() < LONGEST_SCHEMA.min(stated as usize + 8) {
+                head.grow()?;
+            }
+            let schema =
+                decoding(format, || StreamReader::try_new(head.data(), None).map(|it| it.schema()));
+            schema.map(|schema| (schema, Storage::Stream(head)))
+        } else {
+            let (heard, is_own) = (head.data().len() as u64, file.is_some());
+            let file = Cursor::new(file.map_or_else(|| copy_of(head, reading), Ok)?);
+            let unheard = if is_own { file.length()?.saturating_sub(heard) } else { 0 };
+            if format == Format::Parquet {
+                let metadata = decoding(format, || {
+                    ArrowReaderMetadata::load(&file, ArrowReaderOptions::new())
+                });
+                metadata.map(|metadata| {
+                    (
+                        metadata.schema().clone(),
+                        Storage::Parquet(Parquet { file, metadata, unheard }),
+                    )
+                })
+            } else {
+                let schema = decoding(format, || {
+                    FileReader::try_new(file.clone(), None).map(|it| it.schema())
+                });
+                schema.map(|schema| (schema, Storage::File(file, unheard > 0)))
+            }
+        };
+        let (schema, storage) = match opened {
+            Err(error) if error.kind() == ErrorKind::Damaged => return Ok(Err(error.cause())),
+            opened => opened?,
+        };
+        Ok(Selection::new(&schema, reading).map(|selection| Self { schema, selection, storage }))
+    }
+
+    pub fn format(&self) -> Format {
+        if matches!(self.storage, Storage::Parquet(_)) { Format::Parquet } else { Format::Arrow }
+    }
+
+    pub fn own_items(&self) -> Option<Items> {
+        match self.selection.values() {
+            [only] if only.holds.kind == Kind::Integers => Some(Items::Ints),
+            [only] if only.holds.lists => Some(Items::Lines),
+            _ => None,
+        }
+    }
+
+    pub fn is_void(&self) -> bool {
+        matches!(&self.storage, Storage::Parquet(it) if it.metadata.metadata().file_metadata().num_rows() == 0)
+    }
+}
+
+/// The footer is at the end, so what cannot be read at any place is put where it can.
+fn copy_of(head: Buffer, reading: &Reading) -> io::Result<Arc<File>> {
+    let folder = reading.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
+    let mut copied = Copied::new(head.into_reader(), &folder)?;
+    io::copy(&mut BufReader::with_capacity(BATCH_BYTES, &mut copied), &mut io::sink())?;
+    Ok(copied.copy)
+}
+
+impl Storage {
+    /// The batches of an IPC file or stream, with all columns or with those of `roots`.
+    pub fn ipc_batches(self, roots: Option<Vec<usize>>, reading: &Reading) -> Result<Batches> {
+        decoding(Format::Arrow, || -> Result<Batches, ArrowError> {
+            Ok(match self {
+                Self::File(file, true) => {
+                    Box::new(FileReader::try_new(Metered(file, reading.clone()), roots)?)
+                }
+                Self::File(file, false) => Box::new(FileReader::try_new(file, roots)?),
+                Self::Stream(head) => {
+                    Box::new(StreamReader::try_new_buffered(head.into_reader(), roots)?)
+                }
+                Self::Parquet(_) => return Err(ArrowError::IpcError("it is Parquet".into())),
+            })
+        })
+    }
+}
+
+impl Parquet {
+    pub fn groups(&self) -> usize {
+        self.metadata.metadata().num_row_groups()
+    }
+
+    /// The rows of a row group, and the unpacked bytes of its selected columns.
+    pub fn size_of(&self, group: usize, selection: &Selection) -> (u64, usize) {
+        let group = self.metadata.metadata().row_group(group);
+        let columns = selection.leaves().into_iter().filter_map(|at| group.columns().get(at));
+        let bytes = columns.map(|it| {
+            it.uncompressed_size().max(it.unencoded_byte_array_data_bytes().unwrap_or(0))
+        });
+        (
+            group.num_rows().try_into().unwrap_or(0),
+            bytes.fold(0, i64::saturating_add).try_into().unwrap_or(0),
+        )
+    }
+
+    pub fn batches(&self, group: usize, selection: &Selection) -> Result<Batches> {
+        let (rows, bytes) = self.size_of(group, selection);
+        let batch = (BATCH_BYTES as u64).saturating_mul(rows) / bytes.max(1) as u64;
+        let reader = decoding(Format::Parquet, || {
+            let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(
+                self.file.clone(),
+                self.metadata.clone(),
+            );
+            let leaves = ProjectionMask::leaves(builder.parquet_schema(), selection.leaves());
+            let builder = builder.with_projection(leaves).with_row_groups(vec![group]);
+            builder.with_batch_size(batch.clamp(1, BATCH_ROWS as u64) as usize).build()
+        });
+        Ok(Box::new(reader?))
+    }
+
+    /// Tells the observer of the share of the file that so many rows are.
+    pub fn advance(&self, rows: usize, reading: &Reading) {
+        let all = self.metadata.metadata().file_metadata().num_rows().max(1);
+        reading.observer().advance((self.unheard as f64 * rows as f64 / all as f64) as u64);
+    }
+}
+
+impl Length for Cursor {
+    fn len(&self) -> u64 {
+        self.length().unwrap_or(0)
+    }
+}
+
+/// That of `File` moves a position which all threads would share.
+impl ChunkReader for Cursor {
+    type T = BufReader<Self>;
+
+    fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
+        Ok(BufReader::new(self.at(start)))
+    }
+
+    fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes, ParquetError> {
+        if start.saturating_add(length as u64) > self.length()? {
+            return Err(ParquetError::EOF("a part of it lies past its end".into()));
+        }
+        let mut bytes = vec![0; length];
+        self.at(start).read_exact(&mut bytes)?;
+        Ok(bytes.into())
+    }
+}

@@ -1,0 +1,120 @@
+//! Whether text is FASTA or FASTQ, and whether its letters are bases or amino acids.
+
+use crate::format::Format;
+use crate::text::lines;
+use crate::text::piece::Rest;
+
+/// The letters that are looked at. Runs of N, with which chromosomes start, say little.
+const SAMPLE: usize = 4096;
+/// Fewer letters may be anything: `CAT` is a word, three bases and a peptide.
+const TELLING: usize = 10;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Alphabet {
+    Bases,
+    AminoAcids,
+}
+
+/// What the first lines show.
+#[derive(Default)]
+pub struct Look {
+    /// What the first line is a header of.
+    pub header: Option<Format>,
+    /// A later line starts with `>`, or with `+`.
+    pub later_header: bool,
+    pub plus: bool,
+    /// Of the lines that would be sequences: letters, those of `ACGTUN`, those that no code for a
+    /// base has, and those in lower case.
+    letters: usize,
+    bases: usize,
+    not_bases: usize,
+    lower: usize,
+    spaces: bool,
+    /// There is something other than letters, gaps and spaces.
+    others: bool,
+    longest: usize,
+}
+
+impl Look {
+    pub fn at(head: Rest<'_>) -> Self {
+        let all = head.data.split(|&byte| byte == b'\n').map(|it| lines::content(it).trim_ascii());
+        let mut look = Self::default();
+        let sample = all.filter(|line| !line.is_empty() && !line.starts_with(b";")).take(50);
+        for (index, line) in sample.enumerate() {
+            match (line[0], look.header) {
+                (b'>', _) if index == 0 => look.header = Some(Format::Fasta),
+                (b'@', _) if index == 0 => look.header = Some(Format::Fastq),
+                (b'>', None | Some(Format::Fasta)) => look.later_header = true,
+                (b'+', None | Some(Format::Fastq)) => {
+                    look.plus = true;
+                    break;
+                }
+                _ if look.letters < SAMPLE => look.count(line),
+                _ => {}
+            }
+        }
+        // A long read may fill the head.
+        look.plus |= look.header == Some(Format::Fastq) && !head.last && look.letters >= SAMPLE / 2;
+        look
+    }
+
+    fn count(&mut self, line: &[u8]) {
+        self.longest = self.longest.max(line.len());
+        for byte in line.iter().take(SAMPLE) {
+            match byte.to_ascii_uppercase() {
+                // X masks both bases and amino acids.
+                b'-' | b'.' | b'*' | b'X' => {}
+                b' ' => self.spaces = true,
+                letter @ b'A'..=b'Z' => {
+                    self.letters += 1;
+                    self.lower += usize::from(byte.is_ascii_lowercase());
+                    self.bases +=
+                        usize::from(matches!(letter, b'A' | b'C' | b'G' | b'T' | b'U' | b'N'));
+                    self.not_bases += usize::from(matches!(
+                        letter,
+                        b'E' | b'F' | b'I' | b'J' | b'L' | b'O' | b'P' | b'Q' | b'Z'
+                    ));
+                }
+                _ => self.others = true,
+            }
+        }
+    }
+
+    /// What the letters are, if they are a sequence.
+    pub fn alphabet(&self) -> Option<Alphabet> {
+        match self.letters {
+            0 => None,
+            // Proteins have a third of such letters. Those that are mostly A, G and N have some.
+            all if 4 * self.bases > 3 * all && 10 * self.not_bases < all => Some(Alphabet::Bases),
+            all if self.not_bases == 0 && 2 * self.bases >= all => Some(Alphabet::Bases),
+            _ => Some(Alphabet::AminoAcids),
+        }
+    }
+
+    /// Whether there are enough letters for [`alphabet`](Self::alphabet) to outweigh a name.
+    pub fn is_telling(&self) -> bool {
+        self.letters >= TELLING
+    }
+
+    /// Whether nothing speaks against a sequence.
+    pub fn may_be_sequence(&self) -> bool {
+        !self.others
+            && (!self.spaces || self.lower == 0 || self.alphabet() == Some(Alphabet::Bases))
+    }
+
+    /// Whether it is one with no help from the name. Words are letters too, but have spaces, mixed
+    /// case, or short lines.
+    pub fn is_sequence(&self) -> bool {
+        let is_uniform = self.lower == 0 && self.is_telling() || self.longest >= 3 * TELLING;
+        self.may_be_sequence()
+            && self.alphabet().is_some_and(|it| it == Alphabet::Bases || is_uniform && !self.spaces)
+    }
+
+    /// Whether it is lines of bases that are each long enough for a k-mer.
+    pub fn is_bare_bases(&self) -> bool {
+        !self.others
+            && !self.spaces
+            && self.longest >= 21
+            && 20 * self.bases >= 19 * self.letters.max(1)
+    }
+}

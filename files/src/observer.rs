@@ -1,0 +1,22 @@
+//! Where warnings and progress go. The crate itself prints nothing.
+
+/// Hears of the work as it goes, from any thread. Each method does nothing by default.
+pub trait Observer: Send + Sync {
+    /// Something that the user should know, in one line. It may quote an input, control characters
+    /// and all.
+    fn warning(&self, _text: &str) {}
+
+    /// A stage of the work begins, over so many bytes if that is known.
+    fn stage(&self, _name: &str, _total_bytes: Option<u64>) {}
+
+    /// So many more bytes of the stage are done, counted as they lie on disk.
+    fn advance(&self, _bytes: u64) {}
+
+    /// Whether to stop. It is asked about once for each chunk.
+    fn is_cancelled(&self) -> bool {
+        false
+    }
+}
+
+/// Hears nothing.
+impl Observer for () {}

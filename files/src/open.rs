@@ -1,0 +1,224 @@
+//! From a stream of bytes to what it holds: unpacked, decoded, and of a known format.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::sync::Arc;
+
+use minwise::{Items, SketchKind};
+
+use crate::columnar::store::Store;
+use crate::detect::binary;
+use crate::detect::decide::{self, Found, Remark};
+use crate::error::{Error, Result};
+use crate::format::{Format, Named};
+use crate::input::{Content, Input, Text};
+use crate::reading::Reading;
+use crate::stream::buffer::Buffer;
+use crate::stream::encoding::Encoding;
+use crate::stream::newline::Newline;
+use crate::stream::original::Originals;
+use crate::stream::unpack;
+use crate::text::lines;
+use crate::text::piece::Rest;
+
+/// The head grows up to this to take in the header of a very wide table.
+const LONGEST_HEAD: usize = 16 << 20;
+
+/// What an input turned out to be.
+pub enum Opened {
+    /// The bytes of a stored sketch or collection.
+    Stored(Vec<u8>),
+    /// The bytes of another tool's sketch.
+    Foreign(Vec<u8>),
+    /// Records.
+    Raw(Box<Input>),
+}
+
+impl Opened {
+    /// Looks at the first bytes of `reader`. `name` is what messages call it, and its extension is
+    /// a sign of its format. `items` is the kind that the user asked for, if any.
+    pub fn from_reader(
+        name: &str,
+        reader: impl Read + Send + 'static,
+        reading: &Reading,
+        items: Option<Items>,
+    ) -> Result<Self> {
+        Opening { name, reading, items, file: None, size: None, purpose: Purpose::Read }
+            .open(reader)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Read,
+    /// The first of two readings.
+    Judge,
+    /// The second, which needs the bytes of each record.
+    Copy,
+}
+
+pub(crate) struct Opening<'a> {
+    pub name: &'a str,
+    pub reading: &'a Reading,
+    pub items: Option<Items>,
+    /// The same bytes as the stream, if they can be read at any place.
+    pub file: Option<Arc<File>>,
+    pub size: Option<u64>,
+    pub purpose: Purpose,
+}
+
+impl Opening<'_> {
+    pub fn open(self, reader: impl Read + Send + 'static) -> Result<Opened> {
+        decide::check(self.reading)?;
+        self.sniff(reader).map_err(|error| Error::io(self.name, error))
+    }
+
+    fn sniff(&self, reader: impl Read + Send + 'static) -> io::Result<Opened> {
+        let (name, reading) = (self.name.to_owned(), self.reading.clone());
+        let warning = format!("{name} lacks the end marker of BGZF, so it is probably truncated");
+        let unfinished = move || reading.warn_once(&warning);
+        let (buffer, layers) = unpack::unpacked(Buffer::new(reader)?, unfinished)?;
+        let (head, reading) = (buffer.data(), self.reading);
+        if SketchKind::of(head).map_err(Error::from)?.is_some() {
+            // One byte more than it states, so that the decoder can refuse what trails.
+            let most = SketchKind::stored_len(head).map_err(Error::from)?.saturating_add(1);
+            return Ok(Opened::Stored(all_of(buffer, most)?));
+        }
+
+        let (named, mut remarks) = (Named::of(&name), Vec::new());
+        if let (Some(claimed), [], [_, ..]) = (named.compression, &layers[..], head) {
+            remarks.push((
+                "packing",
+                format!(" is named like {} data, but is not compressed", claimed.title()),
+            ));
+        }
+        let claimed = named.format.filter(|it| it.is_columnar());
+        let content = match (reading.format, binary::columnar(head), claimed) {
+            (None, Some(format), _) | (Some(format @ (Format::Parquet | Format::Arrow)), ..) => {
+                let file = self.file.clone().filter(|_| layers.is_empty());
+                Store::open(format, buffer, file, reading)?
+                    .map_or_else(Content::Unreadable, Content::Columnar)
+            }
+            (None, None, Some(format)) => {
+                let ways =
+                    if head.is_empty() { "it is empty" } else { "--format names another format" };
+                Content::Unreadable(format!(
+                    "it is named like {}, but does not start like it; {ways}",
+                    format.title()
+                ))
+            }
+            _ => self.text(buffer, &named, &mut remarks)?,
+        };
+        let (size, reading) = (self.size, reading.clone());
+        Ok(Opened::Raw(Box::new(Input { name, size, reading, layers, remarks, content })))
+    }
+
+    fn text(
+        &self,
+        mut buffer: Buffer,
+        named: &Named,
+        remarks: &mut Vec<Remark>,
+    ) -> io::Result<Content> {
+        let reading = self.reading;
+        let encoding = self.encoding(buffer.data(), remarks);
+        if let Some(cause) = binary::refusal(buffer.data(), encoding) {
+            return Ok(Content::Unreadable(cause));
+        }
+        let mut originals = None;
+        let mut record = |buffer| -> io::Result<Buffer> {
+            if self.purpose != Purpose::Copy || originals.is_some() {
+                return Ok(buffer);
+            }
+            let (buffer, recording) = Originals::record(buffer, encoding)?;
+            originals = Some(recording);
+            Ok(buffer)
+        };
+        if encoding.is_transcoded() {
+            buffer = encoding.decoded(record(buffer)?)?;
+        }
+        let (newline, is_mixed) =
+            reading.newline.map_or_else(|| Newline::detect(buffer.data()), |it| (it, false));
+        if is_mixed {
+            let text = " has lines that end in a carriage return and others in a line feed, so both end one; --newline any or --newline lf settles it";
+            remarks.push(("endings", text.into()));
+        }
+        let ending =
+            match memchr::memchr2(b'\r', b'\n', buffer.data()).map(|at| &buffer.data()[at..]) {
+                Some([b'\r', b'\n', ..]) => "\r\n",
+                Some([b'\r', ..]) if newline == Newline::Any => "\r",
+                _ => "\n",
+            };
+        if newline == Newline::Any {
+            buffer = newline.applied(record(buffer)?)?;
+        }
+        let has_mark = buffer.data().starts_with(lines::BOM);
+        buffer.consume(if has_mark { lines::BOM.len() } else { 0 });
+        while !reading.columns.is_empty()
+            && !buffer.is_last()
+            && buffer.data().len() < LONGEST_HEAD
+            && memchr::memchr_iter(b'\n', buffer.data()).nth(1).is_none()
+        {
+            buffer.grow()?;
+        }
+        let head = Rest { data: buffer.data(), last: buffer.is_last() };
+        Ok(match Found::of(head, named, reading, self.items) {
+            Ok(found) => {
+                Content::Text(Text { buffer, encoding, has_mark, ending, found, originals })
+            }
+            Err(cause) => Content::Unreadable(cause),
+        })
+    }
+
+    /// The encoding, with a remark if the content or `--encoding` points to another.
+    fn encoding(&self, head: &[u8], remarks: &mut Vec<Remark>) -> Encoding {
+        let Some(chosen) = self.reading.encoding else { return Encoding::detect(head, None) };
+        let (own, encoding) = (Encoding::detect(head, None), Encoding::detect(head, Some(chosen)));
+        let whole = &head[..lines::before_last_character(head)];
+        let (encoding, text) = if chosen == Encoding::BYTES && own.is_wide() {
+            match self.purpose {
+                Purpose::Read => (
+                    chosen,
+                    format!(
+                        " looks like {}, but is read as bytes; leave out --encoding to decode it",
+                        own.name()
+                    ),
+                ),
+                // Cut at the byte 0x0A, its records would be no text.
+                _ => (
+                    own,
+                    format!(
+                        " is read as {}, whatever --encoding says, so that its records stay whole",
+                        own.name()
+                    ),
+                ),
+            }
+        } else if encoding != chosen && !(encoding.is_wide() && chosen.is_wide()) {
+            (
+                encoding,
+                format!(
+                    " has the byte-order mark of {}, which overrides --encoding",
+                    encoding.name()
+                ),
+            )
+        } else if chosen.is_transcoded()
+            && !chosen.is_wide()
+            && !whole.is_ascii()
+            && own.allows(whole)
+        {
+            (
+                chosen,
+                format!(" looks like UTF-8, but is read as {}, as --encoding says", chosen.name()),
+            )
+        } else {
+            return encoding;
+        };
+        remarks.push(("encoding", text));
+        encoding
+    }
+}
+
+fn all_of(buffer: Buffer, most: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    buffer.into_reader().take(most).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}

@@ -1,0 +1,9 @@
+//! Files out: each whole or not at all, and records as copies of their input's bytes.
+
+pub mod annotation;
+pub mod draft;
+pub mod output;
+pub mod pack;
+pub mod process;
+pub mod records;
+pub mod text;
