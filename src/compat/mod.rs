@@ -21,5 +21,7 @@
 
 pub mod datasketch;
 mod functions;
+mod theta;
 
 pub use functions::{mash, sourmash, theta};
+pub use theta::Theta;

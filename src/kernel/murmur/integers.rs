@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! for each block of integers:
-//!     h = their hashes, all but the last folds: less than 2^32 from the truth
+//!     h = their hashes, with no last folds and one product fewer: less than 2^32 from the truth
 //!     for each lane where h may be below the limit:        nearly never
 //!         hash that integer exactly, and keep it if it is
 //! ```
@@ -39,8 +39,8 @@ impl<const LENGTH: u64> Job for Map<'_, LENGTH> {
     type Output = ();
 
     #[inline(always)]
-    fn run<Narrow: Words, Wide: Words>(self, _: Narrow, w: Wide) {
-        let mut blocks = self.1.chunks_exact_mut(Wide::WIDTH);
+    fn run<W: Words>(self, w: W) {
+        let mut blocks = self.1.chunks_exact_mut(W::WIDTH);
         for block in &mut blocks {
             w.store(self.0.hash(w, block), block);
         }
@@ -63,7 +63,7 @@ impl Job for Below<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<Narrow: Words, Wide: Words>(self, _: Narrow, w: Wide) {
+    fn run<W: Words>(self, w: W) {
         const SLACK: u64 = 1 << 32;
         let function = Integer::<8> { seed: self.seed, bits: Bits::High63 };
         let bound = w.splat(2 * self.limit + 2 * SLACK);
@@ -73,7 +73,7 @@ impl Job for Below<'_> {
                 self.hashes.push(hash);
             }
         };
-        let mut blocks = self.integers.chunks_exact(Wide::WIDTH);
+        let mut blocks = self.integers.chunks_exact(W::WIDTH);
         for block in &mut blocks {
             prefetch::ahead_of(block);
             let rough = function.state(w, block).finish_roughly(w.splat(8));
@@ -98,15 +98,15 @@ impl Job for Places<'_> {
     type Output = usize;
 
     #[inline(always)]
-    fn run<Narrow: Words, Wide: Words>(self, w: Narrow, _: Wide) -> usize {
+    fn run<W: Words>(self, w: W) -> usize {
         let (mut first, mut count) = (0, 0);
-        for block in self.hashes.chunks_exact(Narrow::WIDTH) {
+        for block in self.hashes.chunks_exact(W::WIDTH) {
             let mut below = w.bits(w.less(w.load(block), w.splat(self.limit)));
             while below != 0 {
                 self.places[count] = first + below.trailing_zeros() as usize;
                 (below, count) = (below & (below - 1), count + 1);
             }
-            first += Narrow::WIDTH;
+            first += W::WIDTH;
         }
         for place in first..self.hashes.len() {
             self.places[count] = place;

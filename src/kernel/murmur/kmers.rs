@@ -156,7 +156,7 @@ impl Job for Cut<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<Narrow: Words, Wide: Words>(mut self, w: Narrow, _: Wide) {
+    fn run<W: Words>(mut self, w: W) {
         while !self.text.is_empty() {
             let is_broken = self.run.fill(&mut self.text);
             self.run.drain(w, self.seed, self.bits, self.hashes);

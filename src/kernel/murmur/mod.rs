@@ -17,8 +17,6 @@ mod words;
 #[cfg(x86_kernels)]
 mod x86;
 
-use std::hint::select_unpredictable;
-
 use integers::{Below, Integer, Map, Places};
 pub(crate) use kmers::Run;
 pub(crate) use rounds::Bits;
@@ -62,10 +60,10 @@ impl Murmur {
         if self.bits == Bits::High63 && limit < 1 << 58 {
             return run(engine, Below { seed: self.seed, integers, limit, hashes });
         }
-        let mut kept = hashes.len();
+        let (first, mut kept) = (hashes.len(), hashes.len());
         hashes.extend_from_slice(integers);
-        self.integers::<8>(engine, &mut hashes[kept..]);
-        for at in kept..hashes.len() {
+        self.integers::<8>(engine, &mut hashes[first..]);
+        for at in first..hashes.len() {
             hashes[kept] = hashes[at];
             kept += usize::from(hashes[at] < limit);
         }
@@ -84,24 +82,7 @@ impl Murmur {
         first: usize,
         hashes: &mut [u64],
     ) -> Result<(), usize> {
-        let Self { seed, bits } = self;
-        macro_rules! from {
-            ($source:expr) => {
-                run(engine, Strings { seed, bits, source: $source, hashes })
-            };
-        }
-        let outcome = match strings {
-            Layout::Narrow(bytes, offsets, most) => {
-                let bytes = &bytes[..bytes.len().min(most as usize)];
-                from!(|at| between(bytes, offsets, first + at))
-            }
-            Layout::Wide(bytes, offsets) => from!(|at| between(bytes, offsets, first + at)),
-            Layout::Views(views, buffers) => from!(|at| viewed(views, buffers, first + at)),
-            Layout::Slices(slices) => {
-                from!(|at: usize| slices.get(first + at).map(|&it| (it, it.len())))
-            }
-        };
-        outcome.map_err(|at| first + at)
+        run(engine, Strings { seed: self.seed, bits: self.bits, strings, first, hashes })
     }
 
     /// Reads the next piece of a sequence into `run`, and appends the hashes of the canonical
@@ -129,27 +110,6 @@ pub(crate) fn places_below(
     run(engine, Places { hashes, limit, places })
 }
 
-/// The bytes from the start of string `at`, and its length.
-#[inline(always)]
-fn between<'a, O>(bytes: &'a [u8], offsets: &[O], at: usize) -> Option<(&'a [u8], usize)>
-where
-    O: Copy + TryInto<usize>,
-{
-    let &[start, end] = offsets.get(at..)?.first_chunk()?;
-    let (start, end): (usize, usize) = (start.try_into().ok()?, end.try_into().ok()?);
-    Some((bytes.get(start..)?, end.checked_sub(start)?))
-}
-
-/// The same for a view, which holds up to 12 bytes itself.
-#[inline(always)]
-fn viewed<'a>(views: &'a [[u8; 16]], buffers: &[&'a [u8]], at: usize) -> Option<(&'a [u8], usize)> {
-    let views = views.get(at..)?;
-    let [length, _, buffer, offset] = bytemuck::cast::<_, [u32; 4]>(*views.first()?);
-    let outside = (buffers.get(buffer as usize).copied().unwrap_or_default(), offset);
-    let (bytes, start) = select_unpredictable(length <= 12, (views.as_flattened(), 4), outside);
-    Some((bytes.get(start as usize..)?, length as usize))
-}
-
 /// Without a vector unit for 32-bit products, the scalar multiplier is the fastest.
 #[cfg_attr(not(any(x86_kernels, neon_kernel)), expect(unused_variables))]
 fn run<J: Job>(engine: Engine, job: J) -> J::Output {
@@ -163,5 +123,5 @@ fn run<J: Job>(engine: Engine, job: J) -> J::Output {
     if let Some(lanes) = engine.neon() {
         return neon::run(lanes, job);
     }
-    job.run(Scalar, twice(Scalar))
+    job.run(twice(Scalar))
 }

@@ -12,8 +12,7 @@ use crate::kernel::isa::Neon;
 type Wide = [uint64x2_t; 2];
 
 pub(super) fn run<J: Job>(lanes: Neon, job: J) -> J::Output {
-    let mixed = Pair(lanes, twice(Scalar));
-    job.run(mixed, twice(mixed))
+    job.run(twice(Pair(lanes, twice(twice(Scalar)))))
 }
 
 /// The bytes at `places` among the first 16.
@@ -38,6 +37,10 @@ impl Words for Neon {
 
     vector_methods! {
         fn splat(word: u64) -> Wide { [vdupq_n_u64(word); 2] }
+        fn load_pairs(from: &[[u64; 2]]) -> [Wide; 2] {
+            let [a, b, c, d] = cast([from[0], from[1], from[2], from[3]]);
+            [[vuzp1q_u64(a, b), vuzp1q_u64(c, d)], [vuzp2q_u64(a, b), vuzp2q_u64(c, d)]]
+        }
         fn windows(bytes: &[u8]) -> Wide { gather(bytes, WINDOWS[0]) }
         fn swapped_windows(bytes: &[u8]) -> Wide { gather(bytes, WINDOWS[1]) }
         fn add(a: Wide, b: Wide) -> Wide { [vaddq_u64(a[0], b[0]), vaddq_u64(a[1], b[1])] }

@@ -1,9 +1,11 @@
 //! The rounds of MurmurHash3_x64_128, on any lanes, and the part of its result that a tool keeps.
 
-use super::words::{Scalar, Words};
+use super::words::{Scalar, Words, tail};
 
 const FIRST: u64 = 0x87c3_7b91_1142_53d5;
 const SECOND: u64 = 0x4cf5_ad43_2745_937f;
+const THIRD: u64 = 0xff51_afd7_ed55_8ccd;
+const LAST: u64 = 0xc4ce_b9fe_1a85_ec53;
 
 /// Which bits of Murmur's first word are the hash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,27 +65,26 @@ impl<W: Words> State<W> {
     /// The first word of the hash of `length` bytes.
     #[inline(always)]
     pub(super) fn finish(self, length: W::Word) -> W::Word {
-        let Self(w, a, b) = self.multiplied(length);
-        w.add(fold(w, a), fold(w, b))
+        let Self(w, a, b) = self.mixed(length);
+        w.add(fold(w, w.times(a, LAST)), fold(w, w.times(b, LAST)))
     }
 
-    /// Less than 2^32 from [`finish`](Self::finish), modulo 2^64: each of the two folds that it
-    /// leaves out changes only the low 31 bits of a term.
+    /// Less than 2^32 from [`finish`](Self::finish), modulo 2^64. Each of the two folds that it
+    /// leaves out changes only the low 31 bits of a term, and without them two products are one.
     #[inline(always)]
     pub(super) fn finish_roughly(self, length: W::Word) -> W::Word {
-        let Self(w, a, b) = self.multiplied(length);
-        w.add(a, b)
+        let Self(w, a, b) = self.mixed(length);
+        w.times(w.add(a, b), LAST)
     }
 
+    /// Both words, up to their last products.
     #[inline(always)]
-    fn multiplied(self, length: W::Word) -> Self {
+    fn mixed(self, length: W::Word) -> Self {
         let Self(w, a, b) = self;
         let b = w.xor(b, length);
         let a = w.add(w.xor(a, length), b);
         let b = w.add(b, a);
-        let (one, two) = (0xff51_afd7_ed55_8ccd, 0xc4ce_b9fe_1a85_ec53);
-        let (a, b) = (w.times(fold(w, a), one), w.times(fold(w, b), one));
-        Self(w, w.times(fold(w, a), two), w.times(fold(w, b), two))
+        Self(w, fold(w, w.times(fold(w, a), THIRD)), fold(w, w.times(fold(w, b), THIRD)))
     }
 }
 
@@ -93,24 +94,22 @@ fn fold<W: Words>(w: W, word: W::Word) -> W::Word {
 }
 
 impl State<Scalar> {
-    /// After the whole blocks of `bytes`.
+    /// Takes the whole blocks of `bytes`.
     #[inline(always)]
-    pub(super) fn after_blocks(seed: u64, bytes: &[u8]) -> Self {
-        let mut state = Self::new(Scalar, seed);
+    pub(super) fn take_blocks(&mut self, bytes: &[u8]) {
         for &block in bytes.as_chunks().0 {
             let block = u128::from_le_bytes(block);
-            state.take_block(block as u64, (block >> 64) as u64);
+            self.take_block(block as u64, (block >> 64) as u64);
         }
-        state
     }
 }
 
 /// The first word of the hash of one string.
 #[inline]
 pub(super) fn first_word(seed: u64, bytes: &[u8]) -> u64 {
-    let mut state = State::after_blocks(seed, bytes);
-    let tail = Scalar.padded(bytes.as_chunks::<16>().1);
-    state.take_first(tail as u64);
-    state.take_second((tail >> 64) as u64);
+    let (mut state, [first, second]) = (State::new(Scalar, seed), tail(bytes));
+    state.take_blocks(bytes);
+    state.take_first(first);
+    state.take_second(second);
     state.finish(bytes.len() as u64)
 }

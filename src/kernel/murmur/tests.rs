@@ -30,6 +30,14 @@ fn expected(function: Murmur, bytes: &[u8]) -> u64 {
     }
 }
 
+/// Strings of which few, many or all have each block.
+fn columns() -> impl Strategy<Value = Vec<Vec<u8>>> {
+    select(vec![0..17, 0..34, 10..70, 32..40]).prop_flat_map(|usual| {
+        let string = prop_oneof![9 => vec(any::<u8>(), usual), 1 => vec(any::<u8>(), 32..200)];
+        vec(string, 1..150)
+    })
+}
+
 /// Long runs of bases, repeats whose strands tie, and what ends a line or a k-mer.
 fn sequences() -> impl Strategy<Value = Vec<u8>> {
     let piece = prop_oneof![
@@ -100,7 +108,7 @@ proptest! {
     #[test]
     fn strings(
         function in functions(),
-        strings in vec(prop_oneof![9 => vec(any::<u8>(), 0..34), 1 => vec(any::<u8>(), 0..200)], 1..150),
+        strings in columns(),
     ) {
         let wanted = Vec::from_iter(strings.iter().map(|it| expected(function, it)));
         prop_assert_eq!(&Vec::from_iter(strings.iter().map(|it| function.string(it))), &wanted);

@@ -5,12 +5,16 @@
 
 use std::hint::select_unpredictable;
 
-/// No implementor has more lanes than this.
-pub(super) const MAX_WIDTH: usize = 40;
+use crate::kernel::strings::Block;
+
+/// A job's lanes divide this.
+pub(super) const MAX_WIDTH: usize = 32;
 
 /// Wrapping 64-bit arithmetic on `WIDTH` independent lanes.
 pub(super) trait Words: Copy {
     const WIDTH: usize;
+    /// Whether a vector has a 64-bit multiplier.
+    const MULTIPLIES: bool = false;
     /// One word in each lane.
     type Word: Copy;
     /// One truth in each lane.
@@ -19,6 +23,8 @@ pub(super) trait Words: Copy {
     fn splat(self, word: u64) -> Self::Word;
     /// Reads the first `WIDTH` words.
     fn load(self, from: &[u64]) -> Self::Word;
+    /// The first words and the second words of the first `WIDTH` pairs.
+    fn load_pairs(self, from: &[[u64; 2]]) -> [Self::Word; 2];
     /// Writes the first `WIDTH` words.
     fn store(self, word: Self::Word, to: &mut [u64]);
     /// Lane `i` is `bytes[i..i + 8]`, little-endian. `bytes` has at least `WIDTH + 16`.
@@ -41,23 +47,29 @@ pub(super) trait Words: Copy {
     /// One bit for each lane, the first lowest.
     fn bits(self, choice: Self::Choice) -> u64;
 
-    /// Fewer than 16 bytes, then zeros, little-endian.
+    /// What follows the last whole 16 bytes of a block's string `at`, then zeros, little-endian.
     #[inline(always)]
-    fn padded(self, bytes: &[u8]) -> u128 {
-        let length = bytes.len();
-        // Reads overlap, and put the same bytes in the same places.
-        if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
-            let rest = u64::from_le_bytes(*last) >> 8 >> (8 * (15 - length));
-            u128::from(rest) << 64 | u128::from(u64::from_le_bytes(*first))
-        } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
-            let rest = u64::from(u32::from_le_bytes(*last)) << (8 * (length - 4));
-            u128::from(rest | u64::from(u32::from_le_bytes(*first)))
-        } else if length > 0 {
-            let placed = |at: usize| u32::from(bytes[at]) << (8 * at);
-            u128::from(placed(0) | placed(length / 2) | placed(length - 1))
-        } else {
-            0
-        }
+    fn tail(self, block: &Block<'_>, at: usize) -> [u64; 2] {
+        tail(block.get(at))
+    }
+}
+
+/// [`Words::tail`] of any string.
+#[inline(always)]
+pub(super) fn tail(string: &[u8]) -> [u64; 2] {
+    let bytes = string.as_chunks::<16>().1;
+    let length = bytes.len();
+    // Reads overlap, and put the same bytes in the same places.
+    if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        [u64::from_le_bytes(*first), u64::from_le_bytes(*last) >> 8 >> (8 * (15 - length))]
+    } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        let rest = u64::from(u32::from_le_bytes(*last)) << (8 * (length - 4));
+        [rest | u64::from(u32::from_le_bytes(*first)), 0]
+    } else if length > 0 {
+        let placed = |at: usize| u64::from(bytes[at]) << (8 * at);
+        [placed(0) | placed(length / 2) | placed(length - 1), 0]
+    } else {
+        [0; 2]
     }
 }
 
@@ -65,13 +77,24 @@ pub(super) trait Words: Copy {
 pub(super) trait Job {
     type Output;
 
-    /// `narrow` suits a long computation, whose values would spill from the registers of `wide`.
-    fn run<Narrow: Words, Wide: Words>(self, narrow: Narrow, wide: Wide) -> Self::Output;
+    fn run<W: Words>(self, w: W) -> Self::Output;
 }
 
 /// One lane in general-purpose registers.
 #[derive(Clone, Copy)]
 pub(super) struct Scalar;
+
+/// Keeps the compiler from packing scalar lanes into vectors, whose pipes they are there to spare.
+#[inline(always)]
+#[cfg_attr(not(any(x86_kernels, neon_kernel)), expect(unused_mut))]
+fn pinned(mut word: u64) -> u64 {
+    // SAFETY: there is no instruction.
+    #[cfg(any(x86_kernels, neon_kernel))]
+    unsafe {
+        std::arch::asm!("/* {} */", inout(reg) word, options(pure, nomem, nostack, preserves_flags));
+    }
+    word
+}
 
 /// Implements methods of [`Words`] whose bodies are plain expressions.
 macro_rules! methods {
@@ -89,6 +112,7 @@ impl Words for Scalar {
     methods! {
         fn splat(word: u64) -> u64 { word }
         fn load(from: &[u64]) -> u64 { from[0] }
+        fn load_pairs(from: &[[u64; 2]]) -> [u64; 2] { from[0] }
         fn store(word: u64, to: &mut [u64]) -> () { to[0] = word }
         fn windows(bytes: &[u8]) -> u64 { u64::from_le_bytes(bytes.as_chunks().0[0]) }
         fn swapped_windows(bytes: &[u8]) -> u64 { u64::from_be_bytes(bytes.as_chunks().0[0]) }
@@ -96,7 +120,7 @@ impl Words for Scalar {
         fn xor(a: u64, b: u64) -> u64 { a ^ b }
         fn and(a: u64, mask: u64) -> u64 { a & mask }
         fn shl(a: u64, bits: u32) -> u64 { a << bits }
-        fn shr(a: u64, bits: u32) -> u64 { a >> bits }
+        fn shr(a: u64, bits: u32) -> u64 { pinned(a >> bits) }
         fn rotate(a: u64, bits: u32) -> u64 { a.rotate_left(bits) }
         fn times(a: u64, factor: u64) -> u64 { a.wrapping_mul(factor) }
         fn less(a: u64, b: u64) -> bool { a < b }
@@ -126,6 +150,7 @@ macro_rules! on_both {
 
 impl<A: Words, B: Words> Words for Pair<A, B> {
     const WIDTH: usize = A::WIDTH + B::WIDTH;
+    const MULTIPLIES: bool = A::MULTIPLIES;
     type Word = (A::Word, B::Word);
     type Choice = (A::Choice, B::Choice);
 
@@ -169,8 +194,14 @@ impl<A: Words, B: Words> Words for Pair<A, B> {
     }
 
     #[inline(always)]
-    fn padded(self, bytes: &[u8]) -> u128 {
-        self.0.padded(bytes)
+    fn load_pairs(self, from: &[[u64; 2]]) -> [Self::Word; 2] {
+        let (a, b) = (self.0.load_pairs(from), self.1.load_pairs(&from[A::WIDTH..]));
+        [(a[0], b[0]), (a[1], b[1])]
+    }
+
+    #[inline(always)]
+    fn tail(self, block: &Block<'_>, at: usize) -> [u64; 2] {
+        self.0.tail(block, at)
     }
 }
 
