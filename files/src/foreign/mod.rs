@@ -1,0 +1,75 @@
+//! The files of Apache DataSketches' Theta sketches, Mash and sourmash.
+//!
+//! They open as ordinary sketches of the functions in [`minwise::compat`].
+//!
+//! ```
+//! use minwise::compat::Theta;
+//! use minwise_files::foreign::{self, Choice, Entry, Format};
+//!
+//! let mut sketch = Theta::new(4096)?;
+//! sketch.extend(["tea", "coffee"]);
+//! let bytes = foreign::write(Format::Theta3, &[Entry::new("", sketch.clone())])?;
+//!
+//! let loaded = foreign::read(&bytes, &Choice::default())?.remove(0);
+//! assert_eq!(Theta::try_from(loaded.sketch.to_scaled()?)?, sketch);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A file may come from anyone. Reading allocates at most [`MEMORY_FACTOR`] times its unpacked
+//! size and a megabyte, and nothing unpacks to more than [`UNPACK_FACTOR`] times its size and a
+//! megabyte.
+
+mod capnp;
+mod entry;
+mod format;
+mod mash;
+mod sourmash;
+mod theta;
+mod unpack;
+mod zip;
+
+pub use entry::{Choice, Entry};
+pub use format::Format;
+pub(crate) use format::recognise;
+pub use unpack::UNPACK_FACTOR;
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// The most bytes that reading allocates for each unpacked byte. Only a Theta sketch of one-bit
+/// entries comes near; real files take less than five.
+pub const MEMORY_FACTOR: usize = 160;
+
+/// The sketches in a file, in its order. It may be gzipped.
+///
+/// # Errors
+///
+/// If the bytes are damaged, of no such format, or hold what minwise does not support. Also if
+/// `choice` leaves no sketch of a sourmash file, or sketches that cannot be compared.
+pub fn read(bytes: &[u8], choice: &Choice) -> Result<Vec<Entry>> {
+    let bytes = unpack::Allowance::of(bytes).gunzipped(bytes)?;
+    match Format::of_start(&bytes) {
+        Some(Format::Theta3 | Format::Theta4) => Ok(vec![theta::read(&bytes, choice)?]),
+        Some(Format::Msh) => mash::read(&bytes),
+        Some(Format::Sig | Format::SigGz) => sourmash::chosen(sourmash::read(&bytes)?, choice),
+        Some(Format::SigZip) => sourmash::chosen(zip::read(&bytes)?, choice),
+        None => {
+            let cause = "it is not a Theta, Mash or sourmash sketch, or its start is damaged";
+            Err(Error::new(ErrorKind::Damaged, cause))
+        }
+    }
+}
+
+/// The bytes of a file that holds `entries`.
+///
+/// # Errors
+///
+/// If a sketch has another tool's function, or is of a kind that the format cannot hold.
+pub fn write(format: Format, entries: &[Entry]) -> Result<Vec<u8>> {
+    match format {
+        Format::Theta3 | Format::Theta4 => theta::write(entries, format == Format::Theta4),
+        Format::Msh => mash::write(entries),
+        Format::Sig => sourmash::write(entries),
+        Format::SigGz => unpack::gzipped(&sourmash::write(entries)?),
+        Format::SigZip => zip::write(entries),
+    }
+}
