@@ -45,8 +45,15 @@ pub fn decoding<T, E: StdError + 'static>(
     ))
 }
 
+/// The outcome of a step of encoding.
+pub fn encoding<T, E: StdError + 'static>(outcome: Result<T, E>) -> Result<T> {
+    let refusal =
+        |error| Error::new(ErrorKind::Unreadable, format!("its rows cannot be written: {error}"));
+    outcome.map_err(|error| of_system(&error).unwrap_or_else(|| refusal(error)))
+}
+
 /// The system's refusal, or our own error, at the root of `error`.
-pub fn of_system(error: &(dyn StdError + 'static)) -> Option<Error> {
+fn of_system(error: &(dyn StdError + 'static)) -> Option<Error> {
     std::iter::successors(Some(error), |&it| it.source()).find_map(|it| {
         let io = it.downcast_ref::<io::Error>()?;
         match io.get_ref().and_then(|it| it.downcast_ref::<Error>()) {

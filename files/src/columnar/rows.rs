@@ -7,8 +7,9 @@ use arrow_array::RecordBatch;
 use minwise::Items;
 
 use super::guard::decoding;
+use super::ipc::Batches;
 use super::select::Selection;
-use super::store::{BATCH_BYTES, Batches, Parquet, Storage, Store};
+use super::store::{BATCH_BYTES, Parquet, Storage, Store};
 use crate::arrow::{self, Column, KeyReader, Kind, Value};
 use crate::cutter::Sink;
 use crate::error::{Error, ErrorKind, Result};
@@ -78,10 +79,10 @@ impl RowChunks {
         }
         let (parquet, batches) = match storage {
             Storage::Parquet(parquet) => (Some(parquet), None),
-            ipc => (
+            Storage::Ipc(ipc) => (
                 None,
                 Some(
-                    ipc.ipc_batches(Some(selection.roots()), &origin.reading)
+                    ipc.batches(Some(selection.roots()), &origin.reading)
                         .map_err(|it| it.at(&origin.name))?,
                 ),
             ),

@@ -4,9 +4,6 @@ use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::sync::Arc;
 
-use arrow_array::RecordBatch;
-use arrow_ipc::reader::{FileReader, StreamReader};
-use arrow_schema::{ArrowError, SchemaRef};
 use bytes::Bytes;
 use minwise::Items;
 use parquet::arrow::ProjectionMask;
@@ -17,34 +14,28 @@ use parquet::errors::ParquetError;
 use parquet::file::reader::{ChunkReader, Length};
 
 use super::guard::decoding;
+use super::ipc::{Batches, Ipc};
 use super::select::Selection;
 use crate::arrow::Kind;
 use crate::error::{ErrorKind, Result};
 use crate::format::Format;
 use crate::reading::Reading;
 use crate::stream::buffer::Buffer;
-use crate::stream::raw::{Copied, Cursor, Metered};
+use crate::stream::raw::{Copied, Cursor};
 
 /// The bytes of a batch, as nearly as the sizes in the footer tell.
 pub const BATCH_BYTES: usize = 1 << 18;
 /// The most rows in one, as a dictionary can hide any number of bytes.
 const BATCH_ROWS: usize = 1 << 12;
-/// The head of a stream grows up to this to take in its schema.
-const LONGEST_SCHEMA: usize = 16 << 20;
-
-pub type Batches = Box<dyn Iterator<Item = Result<RecordBatch, ArrowError>> + Send>;
 
 pub struct Store {
-    pub schema: SchemaRef,
     pub selection: Selection,
     pub storage: Storage,
 }
 
 pub enum Storage {
     Parquet(Parquet),
-    /// An IPC file, and whether the observer has yet to hear of its bytes.
-    File(Cursor, bool),
-    Stream(Buffer),
+    Ipc(Ipc),
 }
 
 #[derive(Clone)]
@@ -60,22 +51,12 @@ impl Store {
     /// inner error is why the file cannot be read as the options say.
     pub fn open(
         format: Format,
-        mut head: Buffer,
+        head: Buffer,
         file: Option<Arc<File>>,
         reading: &Reading,
     ) -> io::Result<Result<Self, String>> {
-        let is_stream = format == Format::Arrow && !head.data().starts_with(b"ARROW1");
-        let opened = if is_stream {
-            let stated = head
-                .data()
-                .get(4..8)
-                .map_or(0, |it| u32::from_le_bytes([it[0], it[1], it[2], it[3]]));
-            while !head.is_last() && head.data().len() < LONGEST_SCHEMA.min(stated as usize + 8) {
-                head.grow()?;
-            }
-            let schema =
-                decoding(format, || StreamReader::try_new(head.data(), None).map(|it| it.schema()));
-            schema.map(|schema| (schema, Storage::Stream(head)))
+        let opened = if format == Format::Arrow && !head.data().starts_with(b"ARROW1") {
+            Ipc::of_stream(head)?.map(Storage::Ipc)
         } else {
             let (heard, is_own) = (head.data().len() as u64, file.is_some());
             let file = Cursor::new(file.map_or_else(|| copy_of(head, reading), Ok)?);
@@ -84,24 +65,20 @@ impl Store {
                 let metadata = decoding(format, || {
                     ArrowReaderMetadata::load(&file, ArrowReaderOptions::new())
                 });
-                metadata.map(|metadata| {
-                    (
-                        metadata.schema().clone(),
-                        Storage::Parquet(Parquet { file, metadata, unheard }),
-                    )
-                })
+                metadata.map(|metadata| Storage::Parquet(Parquet { file, metadata, unheard }))
             } else {
-                let schema = decoding(format, || {
-                    FileReader::try_new(file.clone(), None).map(|it| it.schema())
-                });
-                schema.map(|schema| (schema, Storage::File(file, unheard > 0)))
+                Ipc::of_file(file, unheard > 0).map(Storage::Ipc)
             }
         };
-        let (schema, storage) = match opened {
+        let storage = match opened {
             Err(error) if error.kind() == ErrorKind::Damaged => return Ok(Err(error.cause())),
             opened => opened?,
         };
-        Ok(Selection::new(&schema, reading).map(|selection| Self { schema, selection, storage }))
+        let schema = match &storage {
+            Storage::Parquet(parquet) => parquet.metadata.schema(),
+            Storage::Ipc(ipc) => &ipc.schema,
+        };
+        Ok(Selection::new(schema, reading).map(|selection| Self { selection, storage }))
     }
 
     pub fn format(&self) -> Format {
@@ -127,24 +104,6 @@ fn copy_of(head: Buffer, reading: &Reading) -> io::Result<Arc<File>> {
     let mut copied = Copied::new(head.into_reader(), &folder)?;
     io::copy(&mut BufReader::with_capacity(BATCH_BYTES, &mut copied), &mut io::sink())?;
     Ok(copied.copy)
-}
-
-impl Storage {
-    /// The batches of an IPC file or stream, with all columns or with those of `roots`.
-    pub fn ipc_batches(self, roots: Option<Vec<usize>>, reading: &Reading) -> Result<Batches> {
-        decoding(Format::Arrow, || -> Result<Batches, ArrowError> {
-            Ok(match self {
-                Self::File(file, true) => {
-                    Box::new(FileReader::try_new(Metered(file, reading.clone()), roots)?)
-                }
-                Self::File(file, false) => Box::new(FileReader::try_new(file, roots)?),
-                Self::Stream(head) => {
-                    Box::new(StreamReader::try_new_buffered(head.into_reader(), roots)?)
-                }
-                Self::Parquet(_) => return Err(ArrowError::IpcError("it is Parquet".into())),
-            })
-        })
-    }
 }
 
 impl Parquet {

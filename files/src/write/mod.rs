@@ -2,8 +2,12 @@
 
 pub mod annotation;
 pub mod draft;
+pub mod ipc;
 pub mod output;
 pub mod pack;
+pub mod pages;
+pub mod parquet;
 pub mod process;
 pub mod records;
 pub mod text;
+pub mod verdicts;

@@ -45,6 +45,14 @@ impl Packed {
         })
     }
 
+    /// The output, to which nothing has been written.
+    pub fn into_output(self) -> Output {
+        match self {
+            Self::Plain(output) => output,
+            Self::Layer(layer) => layer.to.into_output(),
+        }
+    }
+
     pub fn finish(self) -> io::Result<Output> {
         let mut layer = match self {
             Self::Plain(output) => return Ok(output),

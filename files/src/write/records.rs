@@ -1,13 +1,20 @@
 //! The second reading of some inputs, into one file of their format.
 
+use std::mem::discriminant;
 use std::path::Path;
 
+use arrow_schema::Fields;
 use minwise::Items;
+use parquet::schema::types::TypePtr;
 
 use super::annotation::{Columns, Judge, Value};
+use super::ipc::IpcWriter;
 use super::output::{Output, failure};
 use super::pack::Packed;
+use super::parquet::ParquetWriter;
 use super::text::{Shape, TextWriter};
+use super::verdicts::RowJudge;
+use crate::columnar::store::Storage;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::{Compression, Format, Named};
 use crate::input::{Content, Input};
@@ -23,17 +30,22 @@ pub struct RecordWriter {
     failure: String,
     /// What the output's name asks for. Without it, the first input is followed.
     named: Option<Named>,
-    first: Option<Admitted>,
+    /// The name of the first input that is not void, and what others must share with it.
+    first: Option<(String, Admitted)>,
 }
 
 enum State {
     Unused(Output),
     Text(Box<TextWriter>),
+    Parquet(Box<ParquetWriter>),
+    Ipc(Box<IpcWriter>),
     Failed,
 }
 
 enum Admitted {
     Text(Shape),
+    Parquet(Vec<TypePtr>),
+    Ipc(Fields),
 }
 
 impl RecordWriter {
@@ -56,15 +68,26 @@ impl RecordWriter {
             Content::Text(text) if !input.is_void() => {
                 Admitted::Text(Shape::of(input.name(), text))
             }
-            Content::Columnar(_) => {
-                return Err(Error::new(ErrorKind::Usage, "Parquet and Arrow cannot be written"));
-            }
+            Content::Columnar(store) => match &store.storage {
+                Storage::Parquet(it) => Admitted::Parquet(
+                    it.metadata.parquet_schema().root_schema().get_fields().to_vec(),
+                ),
+                Storage::Ipc(it) => Admitted::Ipc(it.schema.fields().clone()),
+            },
             _ => return Ok(()),
         };
-        match (&self.first, &shape) {
-            (Some(Admitted::Text(first)), Admitted::Text(other)) => first.check_join(other),
-            (None, _) => self.check_name(input).map(|()| self.first = Some(shape)),
-        }
+        let Some((name, first)) = &self.first else {
+            return self.check_name(input).map(|()| self.first = Some((input.name.clone(), shape)));
+        };
+        let difference = match (first, &shape) {
+            (Admitted::Text(first), Admitted::Text(other)) => return first.check_join(other),
+            (Admitted::Parquet(first), Admitted::Parquet(other)) if first == other => return Ok(()),
+            (Admitted::Ipc(first), Admitted::Ipc(other)) if first == other => return Ok(()),
+            _ if discriminant(first) == discriminant(&shape) => "schemas",
+            _ => "formats",
+        };
+        let cause = format!("-o cannot join {name} and {}, whose {difference} differ", input.name);
+        Err(Error::new(ErrorKind::Unreadable, cause))
     }
 
     fn check_name(&self, input: &Input) -> Result<()> {
@@ -127,9 +150,10 @@ impl RecordWriter {
         // After a failure it stays so, and can no longer be finished.
         let state = std::mem::replace(&mut self.state, State::Failed);
         let (second, input) = replay.open()?;
+        let name = input.name.clone();
         match self
             .admit(&input)
-            .and_then(|()| self.copy(state, input, (items, replay.has_skips()), judge))
+            .and_then(|()| self.copy(state, input, replay, items, judge).map_err(|it| it.at(name)))
         {
             Ok(state) => second.finish().map(|()| self.state = state),
             Err(error) => Err(second.explain(error)),
@@ -138,27 +162,68 @@ impl RecordWriter {
 
     fn copy(
         &self,
-        state: State,
+        mut state: State,
         input: Input,
-        how: (Items, bool),
+        replay: &Replay,
+        items: Items,
         judge: &mut Judge<'_>,
     ) -> Result<State> {
+        let is_void = input.is_void();
         let Input { name, reading, layers, content, .. } = input;
-        match (state, content) {
-            (State::Failed, _) => Err(self.spoilt()),
-            (state, Content::Unreadable(_) | Content::Columnar(_)) => Ok(state),
-            (state, Content::Text(text)) => {
-                let mut writer = match state {
-                    State::Unused(output) => {
-                        Box::new(TextWriter::new(self.packed(output, &layers)))
-                    }
-                    State::Text(writer) => writer,
-                    State::Failed => return Err(self.spoilt()),
-                };
-                writer.copy(&name, text, &reading, how, judge)?;
-                Ok(State::Text(writer))
+        // Text with nothing in it may come before a table, so it does not settle the format.
+        state = match state {
+            State::Text(writer)
+                if writer.is_unused() && matches!(content, Content::Columnar(_)) =>
+            {
+                State::Unused(writer.out.into_output())
             }
+            other => other,
+        };
+        if let State::Unused(output) = state {
+            state = match &content {
+                Content::Unreadable(_) => State::Unused(output),
+                Content::Text(_) => {
+                    State::Text(Box::new(TextWriter::new(self.packed(output, &layers))))
+                }
+                Content::Columnar(store) => {
+                    let out = self.packed(output, &layers);
+                    match &store.storage {
+                        Storage::Parquet(it) => {
+                            State::Parquet(Box::new(ParquetWriter::new(out, it, judge.columns)?))
+                        }
+                        Storage::Ipc(it) => {
+                            State::Ipc(Box::new(IpcWriter::new(out, it, judge.columns)?))
+                        }
+                    }
+                }
+            };
         }
+        match (&mut state, content) {
+            (State::Failed, _) => return Err(self.spoilt()),
+            (State::Text(writer), Content::Text(text)) => {
+                writer.copy(&name, text, &reading, (items, replay.has_skips()), judge)?
+            }
+            (state, Content::Columnar(store)) => {
+                let judge = &mut RowJudge::new(judge, skipped_rows(replay, items)?);
+                match (state, store.storage) {
+                    (State::Parquet(writer), Storage::Parquet(it)) => {
+                        writer.copy(&it, &reading, judge)?
+                    }
+                    (State::Ipc(writer), Storage::Ipc(it)) => writer.copy(it, &reading, judge)?,
+                    _ => {
+                        return Err(Error::new(ErrorKind::Unreadable, "-o cannot join it to text"));
+                    }
+                }
+            }
+            // It was admitted, so it is void. Its blank lines are records all the same.
+            (_, Content::Text(_)) if is_void => {
+                for chunk in replay.open()?.1.records(items)? {
+                    chunk?.for_each_record(|_| judge.next(&mut Vec::new()).map(drop))?;
+                }
+            }
+            _ => {}
+        }
+        Ok(state)
     }
 
     fn packed(&self, output: Output, input: &[Compression]) -> Packed {
@@ -181,6 +246,8 @@ impl RecordWriter {
         let packed = match std::mem::replace(&mut self.state, State::Failed) {
             State::Unused(output) => self.packed(output, &[]),
             State::Text(writer) => writer.finish()?,
+            State::Parquet(writer) => writer.finish().map_err(|it| it.at(&self.failure))?,
+            State::Ipc(writer) => writer.finish().map_err(|it| it.at(&self.failure))?,
             State::Failed => return Err(self.spoilt()),
         };
         packed.finish().map_err(|error| Error::io(&self.failure, error))
@@ -190,4 +257,22 @@ impl RecordWriter {
     pub fn finish(self) -> Result<()> {
         self.seal()?.commit()
     }
+}
+
+/// The rows that a first reading skipped, as [`RowJudge`] takes them. Only text that must be an
+/// integer can be bad.
+fn skipped_rows(replay: &Replay, items: Items) -> Result<Vec<u64>> {
+    if items != Items::Ints || !replay.has_skips() {
+        return Ok(Vec::new());
+    }
+    let (mut skipped, mut next) = (Vec::new(), 1);
+    for chunk in replay.open()?.1.records(items)? {
+        chunk?.for_each_record(|record| {
+            skipped.extend(next..record.line());
+            next = record.line() + 1;
+            Ok(())
+        })?;
+    }
+    skipped.push(next);
+    Ok(skipped)
 }

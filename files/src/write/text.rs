@@ -175,8 +175,12 @@ impl TextWriter {
 
     #[inline]
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.has_begun = true;
+        self.has_begun |= !bytes.is_empty();
         self.out.write_all(bytes).map_err(Error::of_io)
+    }
+
+    pub fn is_unused(&self) -> bool {
+        !self.has_begun
     }
 
     pub fn finish(mut self) -> Result<Packed> {
