@@ -2,7 +2,10 @@
 
 mod tables;
 
-use minwise::{Accuracy, BottomK, Entropy, Median, MinHash, PolyHash, Rarity, Window};
+use minwise::{
+    Accuracy, BottomK, CollectionBuilder, Entropy, Median, MinCount, MinHash, PolyHash, Rarity,
+    Scaled, Window,
+};
 use tables::{head, race};
 
 const K: usize = 1024;
@@ -140,6 +143,51 @@ fn minhash(keys: &[u64], hash: &PolyHash) {
     }
 }
 
+fn scaled(keys: &[u64], hash: &PolyHash) {
+    head(&[
+        "Keys a call",
+        "BottomK, ns a key",
+        "Scale 10,000",
+        "Scale 1,000",
+        "Scale 100",
+        "MinCount",
+    ]);
+    let count = keys.len() as f64;
+    for batch in [keys.len(), 4096, 1] {
+        let [plain, others @ ..] = race(
+            keys.len(),
+            [
+                (fed!(BottomK::new(K, hash), keys, batch, distinct), count),
+                (fed!(Scaled::new(10_000, hash), keys, batch, distinct), count),
+                (fed!(Scaled::new(1000, hash), keys, batch, distinct), count),
+                (fed!(Scaled::new(100, hash), keys, batch, distinct), count),
+                (fed!(MinCount::new(K, 1, hash), keys, batch, distinct), count),
+            ],
+        );
+        let ratios = others.map(|time| format!("{:.2}×", time / plain)).join(" | ");
+        println!("| {batch} | {plain:.2} | {ratios} |");
+    }
+}
+
+fn groups(keys: &[u64], hash: &PolyHash) {
+    head(&["Groups", "Hashes held, each", "ns a row", "Most memory, bytes a group"]);
+    let keys = &keys[..1 << 22];
+    for groups in [100, 10_000, 100_000, 1_000_000] {
+        let places = Vec::from_iter(keys.iter().map(|key| (key % groups) as u32));
+        let names = Vec::from_iter((0..groups).map(|group| group.to_string()));
+        let total = || {
+            let mut builder = CollectionBuilder::new(BottomK::new(K, hash).unwrap()).unwrap();
+            names.iter().try_for_each(|name| builder.place(name).map(drop)).unwrap();
+            builder.insert_rows(&places, keys).unwrap();
+            let all = builder.finish();
+            (0..all.len()).map(|at| all.distinct(at).value()).sum()
+        };
+        let [time] = race(keys.len(), [(&total, keys.len() as f64)]);
+        let bytes = allocation_counter::measure(|| assert!(total() > 0.0)).bytes_max / groups;
+        println!("| {groups} | {} | {time:.1} | {bytes} |", K.min(keys.len() / names.len()));
+    }
+}
+
 fn main() {
     tables::run(&[
         ("inserts", inserts),
@@ -147,5 +195,7 @@ fn main() {
         ("queries", queries),
         ("memory", memory),
         ("minhash", minhash),
+        ("scaled", scaled),
+        ("groups", groups),
     ]);
 }

@@ -46,7 +46,9 @@ pub(crate) struct LeastHashes {
 /// The share of duplicates is weighed after this many keys.
 const STRETCH: usize = 1 << 14;
 
-/// However large k is, no more survivors than this wait, or than there are hashes held.
+/// Above this k, as in a scaled sketch, the hashes held set how many survivors wait: as many, and
+/// at least a pile.
+const VAST: usize = 1 << 20;
 const PILE: usize = 1 << 16;
 
 pub(crate) const MAX_K: usize = 1 << 26;
@@ -168,10 +170,9 @@ impl Sieve for LeastHashes {
     fn admit(&mut self, hashes: &[u64], _: &[usize]) {
         self.survivors.extend_from_slice(hashes);
         // Before the first fold there is nothing to merge with, so one large sort is cheapest.
-        let enough = match self.held.hashes.len() {
-            0 => 2 * self.held.k.min(PILE),
-            held => self.held.k.min(held.max(PILE)),
-        };
+        let (k, held) = (self.held.k, self.held.hashes.len());
+        let pile = if k <= VAST { k } else { held.max(PILE) };
+        let enough = if held == 0 { 2 * pile } else { pile };
         if self.survivors.len() >= enough {
             self.fold();
         }

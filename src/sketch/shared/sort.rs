@@ -1,7 +1,5 @@
 //! Sorting and merging by hash. Hashes are nearly uniform, so their leading bits nearly sort them.
 
-use std::hint::select_unpredictable as select;
-
 /// Below this, and above the next, the standard sort is as fast.
 const FEWEST: usize = 8;
 const MOST: usize = 1 << 22;
@@ -18,7 +16,7 @@ pub(crate) fn sorted(hashes: &[u64]) -> Vec<u64> {
     let all = hashes.iter().fold(1, |all, hash| all | hash);
     let shift = all.ilog2().saturating_sub(hashes.len().max(1).ilog2());
     let bin = |hash: u64| (hash >> shift) as usize;
-    sorted_in_bins(hashes, bin(all) + 1, bin, |&hash| hash).unwrap_or_else(|| {
+    sorted_in_bins(hashes, bin(all) + 1, bin, |&hash| hash, settle_words).unwrap_or_else(|| {
         let mut sorted = hashes.to_vec();
         sorted.sort_unstable();
         sorted
@@ -42,21 +40,24 @@ pub(crate) fn sorted_by_hash<T: Copy>(
         (((shift + bits - top) as usize) << bits) + (hash >> shift) as usize
     };
     let bins = bin(records.iter().map(&hash).max().unwrap_or(0)) + 1;
-    sorted_in_bins(records, bins, bin, &hash).unwrap_or_else(|| {
-        let mut sorted = records.to_vec();
-        sorted.sort_by_key(hash);
-        sorted
-    })
+    sorted_in_bins(records, bins, bin, &hash, |all| settle_records(all, &hash)).unwrap_or_else(
+        || {
+            let mut sorted = records.to_vec();
+            sorted.sort_by_key(hash);
+            sorted
+        },
+    )
 }
 
-/// A stable sort in linear time: a counting sort by `bin`, which rises with the hash, and then an
-/// insertion sort. It gives up where that does not pay, or the bins are filled too unevenly.
+/// A stable sort in linear time: a counting sort by `bin`, which rises with the hash, and then
+/// `settle`. It gives up where that does not pay, or the bins are filled too unevenly.
 #[inline]
 fn sorted_in_bins<T: Copy>(
     records: &[T],
     bins: usize,
     bin: impl Fn(u64) -> usize,
     hash: impl Fn(&T) -> u64,
+    settle: impl Fn(&mut [T]) -> bool,
 ) -> Option<Vec<T>> {
     if !(FEWEST..MOST).contains(&records.len()) || bins > 8 * records.len() {
         return None;
@@ -70,41 +71,53 @@ fn sorted_in_bins<T: Copy>(
         sorted[*place as usize] = *record;
         *place += 1;
     }
-    settle(&mut sorted, hash).then_some(sorted)
+    settle(&mut sorted).then_some(sorted)
 }
 
-/// An insertion sort whose first three moves take no branch. Gives up once it has made more than a
-/// linear number of further moves.
-#[inline]
-fn settle<T: Copy>(records: &mut [T], hash: impl Fn(&T) -> u64) -> bool {
-    records[..3].sort_by_key(&hash);
-    let (mut low, mut middle, mut high) = (records[0], records[1], records[2]);
-    let (mut floor, mut moves) = (0, 0);
-    for at in 3..records.len() {
-        let next = records[at];
-        let before = [&low, &middle, &high].map(|other| hash(&next) < hash(other));
-        let least = select(before[0], next, low);
-        low = select(before[0], low, select(before[1], next, middle));
-        middle = select(before[1], middle, select(before[2], next, high));
-        high = select(before[2], high, next);
+/// An insertion sort that gives up after a linear number of moves.
+fn settle_records<T: Copy>(records: &mut [T], hash: impl Fn(&T) -> u64) -> bool {
+    let mut moves = 0;
+    for at in 1..records.len() {
+        let (record, mut place) = (records[at], at);
+        while place > 0 && hash(&records[place - 1]) > hash(&record) {
+            records[place] = records[place - 1];
+            place -= 1;
+        }
+        records[place] = record;
+        moves += at - place;
+        if moves > 8 * records.len() {
+            return false;
+        }
+    }
+    true
+}
+
+/// The same for bare hashes, whose first three moves take no branch. Wider records lose by that.
+fn settle_words(words: &mut [u64]) -> bool {
+    words[..3].sort_unstable();
+    let (mut low, mut middle, mut high) = (words[0], words[1], words[2]);
+    let (mut floor, mut budget) = (0, 8 * words.len());
+    let mut at = 3;
+    while at < words.len() && budget > 0 {
+        let next = words[at];
+        let least = low.min(next);
+        (low, middle, high) =
+            (low.max(middle.min(next)), middle.max(high.min(next)), high.max(next));
         let mut place = at - 3;
-        if hash(&least) < floor {
-            while place > 0 && hash(&records[place - 1]) > hash(&least) {
-                records[place] = records[place - 1];
+        if least < floor {
+            while place > 0 && words[place - 1] > least {
+                words[place] = words[place - 1];
                 place -= 1;
             }
-            moves += at - 3 - place;
-            if moves > 8 * records.len() {
-                return false;
-            }
+            budget = budget.saturating_sub(at - 3 - place);
         } else {
-            floor = hash(&least);
+            floor = least;
         }
-        records[place] = least;
+        words[place] = least;
+        at += 1;
     }
-    let end = records.len();
-    records[end - 3..].copy_from_slice(&[low, middle, high]);
-    true
+    words[at - 3..at].copy_from_slice(&[low, middle, high]);
+    at == words.len()
 }
 
 /// The `k` least values in the union of two strictly ascending lists, and how many of those are in
