@@ -1,11 +1,10 @@
-//! The keys of a list of strings, without touching a reference count.
+//! The bytes of a list of strings, without touching a reference count.
 //!
 //! Each string is an object of its own and would cost a cache miss, so later ones are prefetched
 //! while the texts of a block are found. The block then goes to the crate's string kernel.
 
 use std::ptr::null_mut;
 
-use minwise_files::arrow::KeyReader;
 use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple};
@@ -17,6 +16,10 @@ use crate::error::Result;
 pub const BLOCK: usize = 128;
 /// How many strings ahead the prefetches run.
 const AHEAD: usize = 32;
+
+/// Takes a block of strings. It must run no Python code, and as it is `Send` it can hold no token.
+pub trait Take: FnMut(&[&[u8]]) -> Result<()> + Send {}
+impl<F: FnMut(&[&[u8]]) -> Result<()> + Send> Take for F {}
 
 /// A list or a tuple, and not a subclass, which might iterate in its own way.
 pub struct Sequence<'a, 'py> {
@@ -52,9 +55,9 @@ impl<'a, 'py> Sequence<'a, 'py> {
         })
     }
 
-    /// Appends the keys of up to `most` items from `start` on, and returns how many. It stops at
-    /// or shortly before the first that is not a plain `str` or `bytes`.
-    pub fn push_keys(&self, start: usize, most: usize, reader: &mut KeyReader) -> Result<usize> {
+    /// Lends the bytes of up to `most` items from `start` on, and returns how many. It stops at or
+    /// shortly before the first that is not a plain `str` or `bytes`.
+    pub fn with_slices(&self, start: usize, most: usize, take: impl Take) -> Result<usize> {
         let layout = Layout::get(self.object.py());
         let count = self.len().saturating_sub(start).min(most);
         // SAFETY: each closure lends the sequence's own items, within a length that holds until
@@ -63,11 +66,11 @@ impl<'a, 'py> Sequence<'a, 'py> {
             match layout {
                 Some(known) => {
                     let items = known.items(self.object);
-                    push_each(count, |at| items[start + at], layout, reader)
+                    lend_each(count, |at| items[start + at], layout, take)
                 }
                 None => {
                     let item = |at| (self.item)(self.object.as_ptr(), (start + at) as isize);
-                    push_each(count, item, None, reader)
+                    lend_each(count, item, None, take)
                 }
             }
         }
@@ -78,11 +81,11 @@ impl<'a, 'py> Sequence<'a, 'py> {
 ///
 /// The GIL is held, and below `count`, `item` gives objects that live until Python code runs.
 #[inline]
-unsafe fn push_each(
+unsafe fn lend_each(
     count: usize,
     item: impl Fn(usize) -> *mut ffi::PyObject,
     layout: Option<Layout>,
-    reader: &mut KeyReader,
+    mut take: impl Take,
 ) -> Result<usize> {
     (0..count.min(AHEAD)).for_each(|at| prefetch(item(at).cast()));
     let mut texts = [&[][..]; BLOCK];
@@ -96,7 +99,7 @@ unsafe fn push_each(
             let Some(bytes) = (unsafe { bytes_of(item(at), layout) }) else { return Ok(done) };
             *text = bytes;
         }
-        reader.push_strings(texts)?;
+        take(texts)?;
     }
     Ok(count)
 }

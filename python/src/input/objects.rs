@@ -25,7 +25,8 @@ pub fn items(
     reader.keys.reserve(sequence.len().min(RUN));
     let mut at = 0;
     while at < sequence.len() {
-        let mut taken = sequence.push_keys(at, RUN, reader)?;
+        let mut taken =
+            sequence.with_slices(at, RUN, |texts: &[&[u8]]| Ok(reader.push_strings(texts)?))?;
         if taken == 0 {
             for item in (at..at + BLOCK).map_while(|at| sequence.get(at)) {
                 reader.push(Held::of(&item)?.value())?;
