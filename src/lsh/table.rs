@@ -4,6 +4,8 @@
 //! leaves in constant time however many rows share its buckets. A bucket holds only its first
 //! row's number; a row that merely hashes to the bucket is told apart by its fingerprints.
 
+use std::hint::select_unpredictable;
+
 use super::banding::{Banding, bucket_key};
 
 /// The end of a chain.
@@ -82,17 +84,32 @@ impl Table {
         if self.buckets == 0 {
             return;
         }
-        // Reading all the heads first lets their cache misses overlap.
-        let heads: Vec<u32> =
-            (0..self.banding.bands()).map(|band| self.heads[self.bucket(wanted, band)]).collect();
-        for (band, mut row) in heads.into_iter().enumerate() {
-            while row != NONE {
+        // The chains are walked side by side, and with no branch on what a step reads, so that
+        // their cache misses overlap. Most rows differ in the first fingerprint of the band.
+        let bands = self.banding.bands();
+        let mut steps = vec![(0, NONE); 2 * bands];
+        let (walks, likely) = steps.split_at_mut(bands);
+        let mut walking = 0;
+        for band in 0..bands {
+            walks[walking] = (band, self.heads[self.bucket(wanted, band)]);
+            walking += usize::from(walks[walking].1 != NONE);
+        }
+        while walking > 0 {
+            let mut count = 0;
+            for at in 0..std::mem::take(&mut walking) {
+                let (band, row) = walks[at];
+                let first = band * self.banding.rows();
+                likely[count] = (band, row);
+                count += usize::from(self.fingerprints(row)[first] == wanted[first]);
+                walks[walking] = (band, self.cells[self.links(row, band)]);
+                walking += usize::from(walks[walking].1 != NONE);
+            }
+            for &(band, row) in &likely[..count] {
                 let found = self.fingerprints(row);
                 let agrees = |band| self.band(found, band).iter().eq(self.band(wanted, band));
-                if agrees(band) && !(0..band).any(agrees) {
+                if !(0..band).any(agrees) && agrees(band) {
                     visit(row);
                 }
-                row = self.cells[self.links(row, band)];
             }
         }
     }
@@ -150,7 +167,11 @@ impl Table {
             self.cells[at + 1] = NONE;
         }
         for band in 0..self.banding.bands() {
-            self.set_previous(self.cells[self.links(row, band)], band, row);
+            // Whether the chain was empty is a toss-up. If so, this writes what is there already.
+            let next = self.cells[self.links(row, band)];
+            let (at, previous) = select_unpredictable(next == NONE, (row, NONE), (next, row));
+            let at = self.links(at, band);
+            self.cells[at + 1] = previous;
         }
     }
 

@@ -37,15 +37,20 @@ fn later_dart(slot: u64) -> Option<(usize, u32)> {
 /// The first slot whose value no dart could have put there. Slots are all empty or all full.
 pub(crate) fn first_invalid(slots: &[u64]) -> Option<usize> {
     let (k, last) = (slots.len(), rounds(slots.len()));
-    let valid = |index: usize| match later_dart(slots[index]) {
-        _ if slots[0] == EMPTY => slots[index] == EMPTY,
-        None => slots[index] < field::P && slot_of(slots[index] as u32, k) == index,
-        Some((round, bits)) => {
-            let landed = (1..last).contains(&round) && slot_of(bits, k) == index;
-            landed || round == last + index
-        }
+    if slots.first() == Some(&EMPTY) {
+        return slots.iter().position(|&slot| slot != EMPTY);
+    }
+    // Without branches: which round filled a slot of a small set is unpredictable.
+    let valid = |(index, &slot): (usize, &u64)| {
+        // For a value below the later darts this wraps, to more than any round.
+        let round = (slot.wrapping_sub(floor(0)) >> 32) as usize;
+        let thrown = (slot < field::P) | ((round >= 1) & (round < last));
+        (thrown & (slot_of(slot as u32, k) == index)) | (round == last + index)
     };
-    (0..k).find(|&index| !valid(index))
+    if slots.iter().enumerate().fold(true, |all, it| all & valid(it)) {
+        return None;
+    }
+    slots.iter().enumerate().position(|it| !valid(it))
 }
 
 /// Roughly the size of the union of two sets, neither empty, over k: one over the mean number of
