@@ -65,7 +65,7 @@ class MinHashLSH:
 
     def insert(self, key: Any, minhash: MinHash, check_duplication: bool = True) -> None:
         """Adds a sketch under a key, which must be new if `check_duplication` is set."""
-        signature = signature_of(minhash)
+        signature = minhash._signature if type(minhash) is MinHash else signature_of(minhash)
         stored = pickle.dumps(key) if self.prepickle else key
         with self._lock:
             ids, number = self._ids.get(stored), self._next_id
@@ -80,13 +80,16 @@ class MinHashLSH:
 
     def query(self, minhash: MinHash) -> list[Any]:
         """The keys of similar sketches, most similar first."""
-        signature = signature_of(minhash)
-        with self._lock:
-            if not self._keys:
-                self._adopt(signature)
-            keys: list[Any] = self._index._look_up(signature, self._keys)
-            if len(self._keys) > len(self._ids):
-                keys = list(dict.fromkeys(keys))
+        signature = minhash._signature if type(minhash) is MinHash else signature_of(minhash)
+        if not self._keys:
+            with self._lock:
+                if not self._keys:
+                    self._adopt(signature)
+                    return self._index._look_up(signature, self._keys)
+        # This is one step, and skips an id whose key another thread has yet to add.
+        keys: list[Any] = self._index._look_up(signature, self._keys)
+        if len(keys) > 1:
+            keys = list(dict.fromkeys(keys))
         return [pickle.loads(key) for key in keys] if self.prepickle else keys
 
     def remove(self, key: Any) -> None:

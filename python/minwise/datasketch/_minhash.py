@@ -29,6 +29,12 @@ def _function(seed: int | None) -> PolyHash:
     return PolyHash(_RANDOM_SEED if seed is None else seed)
 
 
+@functools.lru_cache(maxsize=16, typed=True)
+def _empty(num_perm: int, seed: int | None) -> Signature:
+    """Its copies share its slots until they change, which makes them quicker than new ones."""
+    return Signature(num_perm, _function(seed))
+
+
 def _item(value: Any) -> Any:
     """The item for a value. As in datasketch, an array or any other buffer is its bytes."""
     with contextlib.suppress(TypeError):
@@ -69,20 +75,20 @@ class MinHash:
         permutations: None = None,
         scheme: str | None = None,
     ) -> None:
-        if gpu_mode not in ("disable", "detect"):
+        if gpu_mode != "disable" and gpu_mode != "detect":
             raise refuse(f"gpu_mode={gpu_mode!r}", "it runs on the CPU")
         if hashobj is not None:
             raise refuse("hashobj", "pass hashfunc, or neither")
         if permutations is not None:
             raise refuse("permutations", "its one hash function comes from the seed")
-        if scheme not in (None, self.scheme):
+        if scheme is not None and scheme != self.scheme:
             raise refuse(f"scheme={scheme!r}", _DIFFERENT)
         if hashfunc is not None and not callable(hashfunc):
             raise ValueError("hashfunc must be callable")
         self.hashfunc = hashfunc
         self._seed = seed
         if hashvalues is None:
-            self._signature = Signature(num_perm, _function(seed))
+            self._signature = _empty(num_perm, seed).copy()
         else:
             self.hashvalues = hashvalues
 

@@ -1,7 +1,7 @@
 //! The index of signatures.
 
 use pyo3::prelude::*;
-use pyo3::types::PyType;
+use pyo3::types::{PyDict, PyType};
 
 use super::banding::Banding;
 use crate::error::{Result, value_error};
@@ -85,8 +85,8 @@ impl LshIndex {
 
     /// Adds a signature under a new id, from 0 to 2**64 - 1.
     fn insert(&self, py: Python<'_>, id: u64, signature: &Bound<'_, Signature>) -> Result<()> {
-        let signature = sketch::read(signature, Clone::clone);
-        Ok(self.0.write(py, |it| it.insert(id, &signature))?)
+        // Nothing waits for a signature's lock while it has an index's.
+        Ok(sketch::read(signature, |signature| self.0.write(py, |it| it.insert(id, signature)))?)
     }
 
     /// Adds each signature under its id. If any is refused, none is added.
@@ -136,8 +136,7 @@ impl LshIndex {
         signature: &Bound<'_, Signature>,
         n: usize,
     ) -> Result<Vec<Match>> {
-        let signature = sketch::read(signature, Clone::clone);
-        self.0.read(py, |it| best(it, &signature, n))
+        sketch::read(signature, |signature| self.0.read(py, |it| best(it, signature, n)))
     }
 
     /// The answers of `query` for each signature, or only the first `n` of each.
@@ -155,14 +154,17 @@ impl LshIndex {
         })
     }
 
-    /// For `minwise.datasketch`: `keys[id]` for each answer of `query`.
+    /// For `minwise.datasketch`: `keys[id]` for each answer of `query` that is in `keys`.
     fn _look_up<'py>(
         &self,
         signature: &Bound<'_, Signature>,
-        keys: &Bound<'py, PyAny>,
+        keys: &Bound<'py, PyDict>,
     ) -> Result<Vec<Bound<'py, PyAny>>> {
         let found = self.query(keys.py(), signature)?;
-        found.iter().map(|it| Ok(keys.get_item(it.id())?)).collect()
+        Ok(found
+            .iter()
+            .filter_map(|it| keys.get_item(it.id()).transpose())
+            .collect::<PyResult<_>>()?)
     }
 
     /// For `minwise.datasketch`: four bytes for each slot of the signature under `id`.
