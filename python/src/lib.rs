@@ -3,6 +3,7 @@
 
 #[allow(unsafe_code)]
 mod boundary;
+mod collection;
 mod command;
 mod error;
 mod estimate;
@@ -18,6 +19,7 @@ mod stored;
 mod _minwise {
     #[pymodule_export]
     use crate::{
+        collection::{Collection, Hit},
         command::run,
         error::Error,
         estimate::{Accuracy, Comparison, Estimate},

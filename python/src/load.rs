@@ -3,6 +3,7 @@
 use minwise::SketchKind;
 use pyo3::prelude::*;
 
+use crate::collection::Collection;
 use crate::error::Result;
 use crate::input::bytes_of;
 use crate::lsh::LshIndex;
@@ -14,6 +15,7 @@ pub fn from_bytes<'py>(data: &Bound<'py, PyAny>) -> Result<Bound<'py, PyAny>> {
     let (py, data) = (data.py(), bytes_of(data)?);
     let class = match SketchKind::of(data.as_bytes())? {
         Some(SketchKind::LshIndex) => py.get_type::<LshIndex>(),
+        Some(SketchKind::Collection) => py.get_type::<Collection>(),
         Some(_) => py.get_type::<Sketch>(),
         // This says what is wrong with bytes that are no sketch.
         None => py.get_type::<BottomK>(),

@@ -7,55 +7,67 @@ use arrow_array::ffi::to_ffi;
 use arrow_array::{Array, UInt32Array};
 use arrow_buffer::ArrowNativeType;
 use arrow_data::ArrayData;
-use arrow_schema::{DataType, Field};
-use minwise_files::arrow::{Column, Error};
+use arrow_schema::DataType;
+use minwise_files::arrow::Error;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
+use super::chunks::{Chunks, column};
 use crate::boundary::arrow::Stream;
 use crate::error::Result;
 
 /// A shorter series does not repay the calls into Polars.
 const FEWEST: usize = 1 << 12;
+/// Strings are made this many at a time, so that they are hashed while in the cache.
+const SLICE: usize = 1 << 15;
 const UNUSED: u32 = u32::MAX;
 
-/// The chunks of the series or, `as_set`, its distinct values alone. `None` if exporting is better.
-pub fn chunks(series: &Bound<'_, PyAny>, as_set: bool) -> Result<Option<Vec<Column>>> {
+/// The chunks of the series or, `as_set`, any that have the same values. `None` if exporting it is
+/// better.
+pub fn chunks<'py>(series: &Bound<'py, PyAny>, as_set: bool) -> Result<Option<Chunks<'py>>> {
     let (py, len) = (series.py(), series.len()?);
     if !(FEWEST..UNUSED as usize).contains(&len) {
         return Ok(None);
     }
     let codes = arrays(&series.call_method0("to_physical")?)?;
-    let Some(mut rows) = py.detach(|| row_of_each(&codes, len)) else { return Ok(None) };
-
+    let Some(mut rows) = py.detach(|| row_of_each(&codes, len)) else {
+        return Ok(Some(texts(series.clone(), len, SLICE)));
+    };
     let picked = UInt32Array::from_iter_values(rows.iter().copied().filter(|&row| row != UNUSED));
-    let polars = py.import("polars")?;
-    let picked = polars.call_method1("Series", (Lent(picked.into_data()),))?;
-    let texts = series.call_method1("gather", (picked,))?;
-    let texts =
-        texts.call_method1("cast", (polars.getattr("String")?,))?.call_method0("rechunk")?;
-    let [texts] = &arrays(&texts)?[..] else { return Ok(None) };
-    if as_set {
-        return Ok(Some(vec![column(texts)?]));
+    let count = picked.len();
+    let picked = py.import("polars")?.call_method1("Series", (Lent(picked.into_data()),))?;
+    let distinct = series.call_method1("gather", (picked,))?;
+    if as_set || count == 0 {
+        return Ok(as_set.then(|| texts(distinct, count, SLICE)));
     }
 
+    let Some(texts) = texts(distinct, count, count).next().transpose()? else { return Ok(None) };
     let used = rows.iter_mut().filter(|row| **row != UNUSED);
     used.zip(0..).for_each(|(row, place)| *row = place);
     let places = UInt32Array::from_iter(rows.into_iter().map(|it| (it != UNUSED).then_some(it)));
-    let values = column(&places.into_data())?.with_dictionary(column(texts)?)?;
-    codes.iter().map(|codes| Ok(Some(column(codes)?.with_dictionary(values.clone())?))).collect()
+    let values = column(&places.into_data())?.with_dictionary(texts)?;
+    let coded = move |codes| Ok(column(&codes)?.with_dictionary(values.clone())?);
+    Ok(Some(Box::new(codes.into_iter().map(coded))))
+}
+
+/// A series as plain strings, in chunks of `step` rows.
+fn texts(series: Bound<'_, PyAny>, len: usize, step: usize) -> Chunks<'_> {
+    Box::new((0..len).step_by(step).map(move |start| {
+        let string = series.py().import("polars")?.getattr("String")?;
+        let texts = series.call_method1("slice", (start, step))?.call_method1("cast", (string,))?;
+        match &arrays(&texts.call_method0("rechunk")?)?[..] {
+            [texts] => column(texts),
+            _ => Err(Error::Malformed.into()),
+        }
+    }))
 }
 
 fn arrays(series: &Bound<'_, PyAny>) -> Result<Vec<ArrayData>> {
     Stream::new(&series.call_method0("__arrow_c_stream__")?)?.collect()
 }
 
-pub fn column(data: &ArrayData) -> Result<Column> {
-    Ok(Column::new(&Field::new("", data.data_type().clone(), true), data)?)
-}
-
-/// For each code, a row that has it. `None` if the codes are too sparse for a table, as they can be
-/// when many columns share their categories.
+/// For each code, a row that has it. `None` if the codes run too high for a table to repay: then
+/// few rows are repeats, or many columns share the categories.
 fn row_of_each(chunks: &[ArrayData], len: usize) -> Option<Vec<u32>> {
     let (mut rows, mut first) = (Vec::new(), 0);
     for codes in chunks {
@@ -65,7 +77,7 @@ fn row_of_each(chunks: &[ArrayData], len: usize) -> Option<Vec<u32>> {
             DataType::UInt32 => note::<u32>,
             _ => return None,
         };
-        note(codes, first, 16 * len, &mut rows)?;
+        note(codes, first, len / 2, &mut rows)?;
         first += codes.len();
     }
     Some(rows)

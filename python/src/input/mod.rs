@@ -10,6 +10,8 @@
 
 mod aligned;
 mod categories;
+mod chunks;
+mod groups;
 mod numpy;
 mod objects;
 mod rows;
@@ -18,6 +20,7 @@ mod stream;
 mod value;
 
 pub use aligned::{numbers, timed};
+pub use groups::{name, places};
 pub use rows::{Row, rows};
-pub use stream::{one, stream};
+pub use stream::{detached, one, stream};
 pub use value::{bytes_of, type_name};

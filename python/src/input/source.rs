@@ -9,14 +9,14 @@ use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes, PyDict, PyFrozenSet, PyList, PySet, PyString, PyTuple};
 
+use super::chunks::{Chunks, column};
 use super::value::is_byte_string;
 use super::{categories, numpy};
 use crate::boundary::arrow::{self, Stream};
 use crate::error::{Failure, Result, type_error};
 
 pub enum Source<'py> {
-    /// The chunks of a column that lies in memory.
-    Columns(Box<dyn Iterator<Item = Result<Column>> + 'py>),
+    Columns(Chunks<'py>),
     /// An iterable.
     Objects(Bound<'py, PyAny>),
 }
@@ -64,7 +64,7 @@ impl<'py> Source<'py> {
             if is_from(&dtype, "polars", &["Categorical", "Enum"])?
                 && let Some(chunks) = categories::chunks(object, as_set)?
             {
-                return Ok(Self::Columns(Box::new(chunks.into_iter().map(Ok))));
+                return Ok(Self::Columns(chunks));
             }
         }
         if let Some(export) = object.getattr_opt(intern!(py, "__arrow_c_array__"))? {
@@ -103,7 +103,7 @@ impl<'py> Source<'py> {
             ));
         }
         Ok(match numpy::chunks(buffer) {
-            Some(chunks) => Self::Columns(Box::new(chunks.map(|data| categories::column(&data?)))),
+            Some(chunks) => Self::Columns(Box::new(chunks.map(|data| column(&data?)))),
             None => Self::Objects(object.clone()),
         })
     }
