@@ -40,6 +40,7 @@ from minwise._minwise import (
     Window,
     __version__,
     from_bytes,
+    sketch_file,
 )
 
 __all__ = [
@@ -72,4 +73,5 @@ __all__ = [
     "Window",
     "__version__",
     "from_bytes",
+    "sketch_file",
 ]

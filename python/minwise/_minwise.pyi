@@ -1,16 +1,22 @@
 from collections.abc import Iterable, Iterator, Mapping
+from types import GenericAlias
 from typing import (
     ClassVar,
+    Generic,
     Literal,
     Protocol,
     Self,
     SupportsIndex,
     TypeAlias,
+    TypedDict,
+    Unpack,
     final,
     type_check_only,
 )
 
-from _typeshed import ReadableBuffer
+import numpy
+from _typeshed import ReadableBuffer, StrOrBytesPath
+from numpy.typing import NDArray
 from typing_extensions import TypeVar, disjoint_base
 
 __all__ = [
@@ -44,6 +50,7 @@ __all__ = [
     "__version__",
     "_run_command",
     "from_bytes",
+    "sketch_file",
 ]
 
 __version__: str
@@ -69,10 +76,31 @@ _Kind: TypeAlias = (
     BottomK | Scaled | MinCount | Rarity | Window | Median | MinHash | Entropy | Signature
 )
 
+_Paths: TypeAlias = StrOrBytesPath | Iterable[StrOrBytesPath]
+
+@type_check_only
+class _Reading(TypedDict, total=False):
+    field: str | Iterable[str] | None
+    column: str | int | Iterable[str | int] | None
+    format: str | None
+    delimiter: str | None
+    encoding: str | None
+    newline: str | None
+    no_header: bool
+    no_quotes: bool
+    quotes: bool
+    skip_bad: bool
+    threads: int | None
+
 class Error(ValueError):
-    kind: Literal["invalid-argument", "mismatch", "corrupt", "newer-format", "backend"]
+    kind: Literal[
+        "invalid-argument", "mismatch", "corrupt", "newer-format", "backend", "unreadable"
+    ]
 
 def from_bytes(data: ReadableBuffer) -> _Kind | Collection | LshIndex: ...
+def sketch_file(
+    paths: _Paths, like: Sketch | None = None, **options: Unpack[_Reading]
+) -> _Kind: ...
 def _run_command(arguments: list[str]) -> int: ...
 
 @disjoint_base
@@ -366,6 +394,15 @@ class Collection(Generic[_Member]):
     @staticmethod
     def from_sketches(
         sketches: Mapping[str, _Member] | Mapping[int, _Member],
+    ) -> Collection[_Member]: ...
+    @staticmethod
+    def from_files(
+        paths: _Paths,
+        like: _Member | None = None,
+        *,
+        each: Literal["file", "record"] | None = None,
+        by: str | int | None = None,
+        **options: Unpack[_Reading],
     ) -> Collection[_Member]: ...
     @property
     def like(self) -> _Member: ...

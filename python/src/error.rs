@@ -2,7 +2,7 @@
 
 use minwise::ErrorKind;
 use minwise_files::arrow;
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 
 pyo3::create_exception!(
@@ -12,9 +12,10 @@ pyo3::create_exception!(
     "A refused call. The message names the cause, and `kind` classifies it."
 );
 
-/// Why a call failed. `?` makes one of either source, with or without the GIL.
+/// Why a call failed. `?` makes one of any source, with or without the GIL.
 pub enum Failure {
     Library(minwise::Error),
+    File(minwise_files::Error),
     Python(PyErr),
 }
 
@@ -36,6 +37,12 @@ impl From<arrow::Error> for Failure {
     }
 }
 
+impl From<minwise_files::Error> for Failure {
+    fn from(error: minwise_files::Error) -> Self {
+        Self::File(error)
+    }
+}
+
 impl From<PyErr> for Failure {
     fn from(error: PyErr) -> Self {
         Self::Python(error)
@@ -46,6 +53,7 @@ impl From<Failure> for PyErr {
     fn from(failure: Failure) -> Self {
         let error = match failure {
             Failure::Library(error) => error,
+            Failure::File(error) => return of_file(error),
             Failure::Python(error) => return error,
         };
         let kind = match error.kind() {
@@ -55,9 +63,30 @@ impl From<Failure> for PyErr {
             ErrorKind::Backend => "backend",
             _ => "invalid-argument",
         };
-        let raised = Error::new_err(error.to_string());
-        Python::attach(|py| raised.value(py).setattr("kind", kind)).err().unwrap_or(raised)
+        raised(kind, error.to_string())
     }
+}
+
+fn of_file(error: minwise_files::Error) -> PyErr {
+    use minwise_files::ErrorKind as Kind;
+
+    let kind = match (error.kind(), error.io_error().and_then(std::io::Error::raw_os_error)) {
+        // Given a number, Python chooses the subclass, such as `FileNotFoundError`.
+        (Kind::Io, Some(number)) if cfg!(unix) => {
+            return PyOSError::new_err((number, error.to_string()));
+        }
+        (Kind::Io, _) => return std::io::Error::from(error).into(),
+        (Kind::Unreadable | Kind::BadRecord | Kind::Changed, _) => "unreadable",
+        (Kind::Damaged, _) => "corrupt",
+        (Kind::Sketch, _) => "mismatch",
+        _ => "invalid-argument",
+    };
+    raised(kind, error.to_string())
+}
+
+fn raised(kind: &str, message: String) -> PyErr {
+    let raised = Error::new_err(message);
+    Python::attach(|py| raised.value(py).setattr("kind", kind)).err().unwrap_or(raised)
 }
 
 pub fn type_error(message: impl Into<String>) -> Failure {

@@ -11,7 +11,8 @@ use crate::error::{Result, type_error};
 use crate::input;
 use crate::stored::Reduced;
 
-/// A function from items to hashes in [0, 2**61 - 1). Make one with `PolyHash` or `TwoLevelHash`.
+/// A function from items to hashes. Make one with `PolyHash` or `TwoLevelHash`, whose hashes are in
+/// [0, 2**61 - 1); `minwise.compat` has those of other tools.
 #[pyclass(module = "minwise", frozen, subclass, eq)]
 #[derive(PartialEq)]
 pub struct HashFunction(pub minwise::HashFunction);
@@ -37,7 +38,7 @@ impl fmt::Display for HashFunction {
 
 #[pymethods]
 impl HashFunction {
-    /// "polynomial" or "two-level".
+    /// "polynomial" or "two-level"; or another tool's: "theta", "mash", "mash-32" or "sourmash".
     #[getter]
     fn family(&self) -> String {
         self.0.family().to_string()

@@ -7,6 +7,7 @@ mod collection;
 mod command;
 mod error;
 mod estimate;
+mod files;
 mod hash;
 mod input;
 mod load;
@@ -23,6 +24,7 @@ mod _minwise {
         command::run,
         error::Error,
         estimate::{Accuracy, Comparison, Estimate},
+        files::sketch_file,
         hash::{HashFunction, PolyHash, TwoLevelHash},
         load::from_bytes,
         lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member},

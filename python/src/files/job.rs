@@ -1,0 +1,99 @@
+//! Work on files: on threads of its own, without the GIL, and with Python's warnings and Ctrl-C.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use minwise_files::{Observer, Reading};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use super::options;
+use crate::error::{Result, value_error};
+
+const MOST_THREADS: usize = 1024;
+/// The time between looks for Ctrl-C.
+const PATIENCE: Duration = Duration::from_millis(50);
+
+pub struct Job {
+    pub reading: Reading,
+    /// 0 stands for one on each core.
+    threads: usize,
+    heard: Arc<Heard>,
+}
+
+#[derive(Default)]
+struct Heard {
+    warnings: Mutex<Vec<String>>,
+    interrupted: AtomicBool,
+}
+
+impl Observer for Heard {
+    fn warning(&self, text: &str) {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(text.into());
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.interrupted.load(Relaxed)
+    }
+}
+
+impl Job {
+    /// Takes a call's further keywords: the options of reading, and `threads`.
+    pub fn new(keywords: Option<&Bound<'_, PyDict>>) -> Result<Self> {
+        let heard = Arc::new(Heard::default());
+        let (mut reading, mut threads) = (Reading::default().observed_by(heard.clone()), None);
+        for (name, value) in keywords.into_iter().flatten() {
+            match &*name.extract::<String>()? {
+                "threads" => threads = value.extract()?,
+                name => options::set(&mut reading, name, &value)?,
+            }
+        }
+        if threads.is_some_and(|count| !(1..=MOST_THREADS).contains(&count)) {
+            return Err(value_error(format!("`threads` must be from 1 to {MOST_THREADS}")));
+        }
+        Ok(Self { reading, threads: threads.unwrap_or(0), heard })
+    }
+
+    /// Runs `work` on a rayon pool that ends with it: a lasting one would hang in a forked child.
+    pub fn run<T: Send>(
+        self,
+        py: Python<'_>,
+        work: impl FnOnce(&Reading) -> Result<T> + Send,
+    ) -> Result<T> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
+        let pool = pool.map_err(|error| PyErr::from(std::io::Error::other(error)))?;
+        let (mut outcome, mut signalled) = (None, Ok(()));
+        py.detach(|| {
+            pool.in_place_scope(|scope| {
+                // Nothing is sent: the channel closes when the work ends, however it does.
+                let (running, ended) = channel::<()>();
+                let (outcome, reading) = (&mut outcome, &self.reading);
+                scope.spawn(move |_| {
+                    *outcome = Some(work(reading));
+                    drop(running);
+                });
+                while signalled.is_ok()
+                    && ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout)
+                {
+                    signalled = Python::attach(|py| py.check_signals());
+                    self.heard.interrupted.store(signalled.is_err(), Relaxed);
+                }
+            });
+        });
+        signalled?;
+        self.warn(py)?;
+        outcome.unwrap_or_else(|| unreachable!("the scope waits for its work"))
+    }
+
+    fn warn(&self, py: Python<'_>) -> PyResult<()> {
+        match self.reading.skipped() {
+            0 => {}
+            1 => self.heard.warning("skipped 1 bad record"),
+            count => self.heard.warning(&format!("skipped {count} bad records")),
+        }
+        let heard = self.heard.warnings.lock().unwrap_or_else(PoisonError::into_inner).split_off(0);
+        heard.iter().try_for_each(|it| py.import("warnings")?.call_method1("warn", (it,)).map(drop))
+    }
+}
