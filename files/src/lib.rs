@@ -8,6 +8,7 @@
 //! | To | Call |
 //! | --- | --- |
 //! | read a file or a folder into a sketch | [`sketch_path`] |
+//! | make a set of each record, or of each group of records | [`collect_records`], [`Collector`] |
 //! | get the keys of a whole input | [`Source::open`], then [`Input::for_each_keys`] or [`Input::fold`] |
 //! | get them by record, on any thread | [`Input::records`], then [`Chunk::for_each_record`] |
 //! | write some of the records out again | [`Source::open_twice`], then a [`RecordWriter`] |
@@ -20,6 +21,7 @@
 pub mod arrow;
 
 mod chunk;
+mod collect;
 mod columnar;
 mod cutter;
 mod detect;
@@ -40,6 +42,7 @@ mod text;
 mod write;
 
 pub use chunk::{Chunk, Chunks};
+pub use collect::{Collector, collect_records};
 pub use error::{Error, ErrorKind, Result};
 pub use feed::Tally;
 pub use format::Format;
