@@ -19,8 +19,9 @@ const DEFAULT_COEFFICIENTS: usize = 1 << 21;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Sketch")]
 pub struct Shared {
-    /// What an item is: lines, ints, words:N, chars:N or kmers:N; raw-words:N and raw-chars:N keep
-    /// case and spelling [default: lines; kmers:21 for FASTA and FASTQ; words:5 in dedup]
+    /// What an item is: lines, folded, ints, words:N, chars:N, kmers:N or aa:N; raw-words:N and
+    /// raw-chars:N keep case and spelling [default: lines; kmers:21 for DNA and RNA; aa:9 for
+    /// proteins; words:5 in dedup]
     #[arg(long, value_name = "KIND")]
     pub items: Option<Items>,
     /// The size of a sketch; the error is near 1/√k [default: 1024; 256 in dedup]
@@ -97,7 +98,7 @@ impl Shared {
 
     /// The same, for a function that a stored sketch may have chosen.
     pub fn start_threads_for(&self, hash: &HashFunction) -> Result<()> {
-        let most = (DEFAULT_COEFFICIENTS / hash.independence()).clamp(1, DEFAULT_THREADS);
+        let most = (DEFAULT_COEFFICIENTS / hash.independence().max(1)).clamp(1, DEFAULT_THREADS);
         let cores = || available_parallelism().map_or(1, |it| it.get().min(most));
         let threads = self.threads.map_or_else(cores, usize::from);
         Ok(rayon::ThreadPoolBuilder::new()
@@ -105,4 +106,9 @@ impl Shared {
             .use_current_thread()
             .build_global()?)
     }
+}
+
+/// Parses a flag's value that lies from 0 to 1.
+pub fn share(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|it| (0.0..=1.0).contains(it)).ok_or("must be from 0 to 1")
 }

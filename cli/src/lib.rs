@@ -1,14 +1,18 @@
 //! The `minwise` command. Files, flags and printing live here; the sketches are the library's.
 
+mod cell;
 mod commands;
+mod compare;
 mod dedup;
 mod flags;
 mod gather;
 mod message;
 mod output;
+mod pages;
 mod reading;
+mod sets;
 mod settings;
-mod sketch;
+mod stored;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -17,26 +21,33 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser};
 use minwise::Backend;
 
-use commands::{bench, compare, completions, count, entropy, manual, merge, show};
+use commands::combine::{self, Operation};
+use commands::{bench, completions, count, entropy, manual, merge, search, show};
 use message::{Usage, usage};
 
 /// Distinct counts, similarity and near-duplicates of files, from small sketches.
 ///
-/// An input is a file, a folder, `-` for standard input, or a stored sketch. gzip, zstd, xz and
-/// bzip2 are unpacked.
+/// An input is a file, a folder, `-` for standard input, a stored sketch or a collection of them.
+/// gzip, zstd, xz and bzip2 are unpacked.
 #[derive(Parser)]
 #[command(name = "minwise", version)]
 enum Command {
-    /// Store one sketch of all inputs
+    /// Store one sketch of all inputs, or a collection of named ones
     Sketch(commands::sketch::Args),
-    /// Say what a stored sketch is
+    /// Say what a stored sketch is, or list a collection
     Show(show::Args),
-    /// Store the union of sketches
+    /// Store the union of sketches, or merge collections by name
     Merge(merge::Args),
-    /// Count the distinct items of all inputs
+    /// Store a sketch of the items that are in every input
+    Intersect(combine::Args),
+    /// Store a sketch of the items of the first input that are in no other
+    Subtract(combine::Args),
+    /// Count the distinct items of all inputs, or of each named set
     Count(count::Args),
     /// Give the similarity of every pair of inputs
-    Compare(compare::Args),
+    Compare(commands::compare::Args),
+    /// Find the sets that are most like a query
+    Search(search::Args),
     /// Find near-duplicate records, or write the rest
     Dedup(dedup::Args),
     /// Give the entropy of the random walk whose vertices are the items
@@ -55,8 +66,11 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Sketch(args) => commands::sketch::run(args),
         Command::Show(args) => show::run(args),
         Command::Merge(args) => merge::run(args),
+        Command::Intersect(args) => combine::run(args, Operation::Intersect),
+        Command::Subtract(args) => combine::run(args, Operation::Subtract),
         Command::Count(args) => count::run(args),
-        Command::Compare(args) => compare::run(args),
+        Command::Compare(args) => commands::compare::run(args),
+        Command::Search(args) => search::run(args),
         Command::Dedup(args) => dedup::run(args),
         Command::Entropy(args) => entropy::run(args),
         Command::Bench(args) => bench::run(args),

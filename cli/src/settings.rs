@@ -2,12 +2,14 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::value_parser;
-use minwise::{Accuracy, BottomK, Entropy, HashFunction, Items, Median, Rarity, Window};
+use minwise::{
+    Accuracy, AnySketch, BottomK, Entropy, HashFunction, Items, Median, MinCount, Rarity, Scaled,
+    Sketch, Window,
+};
 
 use crate::flags::Shared;
-use crate::message::usage;
+use crate::message::{note, usage};
 use crate::output::fraction;
-use crate::sketch::Sketch;
 
 const DEFAULT_K: usize = 1024;
 const DEFAULT_FAILURE: f64 = 0.05;
@@ -18,6 +20,15 @@ const DEFAULT_MAX_COUNT: u64 = 8;
 pub struct Settings {
     #[command(flatten)]
     pub shared: Shared,
+    /// In place of -k, keep every hash in the lowest Nth of the range: about one item in N
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    #[arg(conflicts_with_all = ["k", "window", "epsilon"])]
+    scaled: Option<u64>,
+    /// Take only the items of raw inputs that come at least N times, such as the k-mers of reads
+    /// without their errors
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    #[arg(conflicts_with_all = ["window", "epsilon"])]
+    min_count: Option<u64>,
     /// Take only the last N items
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=1 << 62))]
     window: Option<u64>,
@@ -41,10 +52,18 @@ enum Purpose {
     Walk,
 }
 
+/// Whether a stored sketch is that of an input with nothing in it to tell its kind of item. It
+/// goes with any kind, as that input would.
+pub fn is_blank(stored: &AnySketch) -> bool {
+    let is_sampled = matches!(stored, AnySketch::Scaled(_) | AnySketch::MinCount(_));
+    stored.items() == Items::Lines && stored.is_empty() && !is_sampled
+}
+
 impl Settings {
     /// For the entropy of a walk.
     pub fn for_walk(shared: Shared) -> Self {
-        Self { shared, window: None, epsilon: None, failure: None, purpose: Purpose::Walk }
+        let (scaled, min_count, window, epsilon, failure) = Default::default();
+        Self { shared, scaled, min_count, window, epsilon, failure, purpose: Purpose::Walk }
     }
 
     /// Keeps what the rarity of each of `counts` needs, if there are any.
@@ -53,13 +72,41 @@ impl Settings {
     }
 
     /// An empty sketch as the flags say, with what they leave out taken from `stored`.
-    pub fn empty(&self, stored: Option<&Sketch>) -> Result<Sketch> {
+    pub fn empty(&self, stored: Option<&AnySketch>) -> Result<AnySketch> {
         let hash = self.shared.hash(stored.map(Sketch::hash_function))?;
         let Some(stored) = stored else { return self.fresh(&hash).map_err(usage) };
-        let mut empty =
-            self.adopt(stored.clone(), &hash, self.shared.items.unwrap_or(stored.items()))?;
+        let items = self.shared.items.unwrap_or(stored.items());
+        let mut empty = self.adopt(stored.clone(), &hash, items)?;
+        if let (Some(asked), Some(k)) = (self.shared.k, empty.k())
+            && asked > k
+        {
+            note(format_args!("a stored sketch has k = {k}, so -k {asked} has no effect"));
+        }
+        if let (Some(asked), AnySketch::Scaled(it)) = (self.scaled, &empty) {
+            let fresh = Scaled::new(asked, &hash)?;
+            if it.threshold() < fresh.threshold() {
+                let scale = it.scale();
+                note(format_args!(
+                    "a stored sketch has only one hash in {scale:.0}, not in {asked}"
+                ));
+            }
+            empty = fresh.with_items(items)?.into();
+        }
         empty.clear();
         Ok(empty)
+    }
+
+    /// Under `--min-count`, what counts the items that then make a sketch like `empty`.
+    pub fn counter(&self, empty: &AnySketch) -> Result<Option<MinCount>> {
+        let Some(least) = self.min_count.filter(|&least| least > 1) else { return Ok(None) };
+        let counter = match empty {
+            AnySketch::BottomK(it) => MinCount::new(it.k(), least, it.hash_function())?,
+            AnySketch::Scaled(it) => {
+                MinCount::scaled(it.scale().round() as u64, least, it.hash_function())?
+            }
+            _ => bail!("--min-count cannot go with a stored {} sketch", empty.kind()),
+        };
+        Ok(Some(counter.with_items(empty.items())?))
     }
 
     fn accuracy(&self) -> minwise::Result<Option<Accuracy>> {
@@ -68,12 +115,18 @@ impl Settings {
             .transpose()
     }
 
-    fn fresh(&self, hash: &HashFunction) -> minwise::Result<Sketch> {
+    fn fresh(&self, hash: &HashFunction) -> Result<AnySketch> {
         let k = self.shared.k.unwrap_or(DEFAULT_K);
         let most = match self.purpose {
+            Purpose::Counts(_) if self.scaled.or(self.min_count).is_some() => {
+                bail!("--rarity cannot be used with --scaled or --min-count")
+            }
             Purpose::Counts(count) => count.max(DEFAULT_MAX_COUNT),
             _ => DEFAULT_MAX_COUNT,
         };
+        if let Some(scale) = self.scaled {
+            return Ok(Scaled::new(scale, hash)?.into());
+        }
         Ok(match (self.accuracy()?, self.window, self.purpose) {
             (Some(it), Some(span), _) => {
                 Median::windowed(it, span, hash)?.with_max_count(most)?.into()
@@ -87,8 +140,13 @@ impl Settings {
     }
 
     /// Holds a stored sketch to the flags, and to the function and items of the other inputs.
-    pub fn adopt(&self, mut stored: Sketch, hash: &HashFunction, items: Items) -> Result<Sketch> {
-        if stored.items() == Items::Keys && self.shared.items.is_some() {
+    pub fn adopt(
+        &self,
+        mut stored: AnySketch,
+        hash: &HashFunction,
+        items: Items,
+    ) -> Result<AnySketch> {
+        if stored.items() == Items::Keys && self.shared.items.is_some() || is_blank(&stored) {
             stored = stored.with_items(items)?;
         }
         // Two empty sketches make the library name the difference, if there is one.
@@ -97,14 +155,20 @@ impl Settings {
 
         let kind = stored.kind();
         match (self.purpose, &stored) {
-            (Purpose::Counts(count), _) => drop(stored.rarity(count)?),
-            (Purpose::Walk, Sketch::Entropy(_)) | (Purpose::Set, _) => {}
+            (Purpose::Counts(_), AnySketch::Rarity(_)) => {}
+            (Purpose::Counts(count), AnySketch::Window(_) | AnySketch::Median(_)) => {
+                stored.rarity(count)?;
+            }
+            (Purpose::Counts(_), _) => {
+                bail!("a {kind} sketch keeps no counts; make it with `sketch --rarity`")
+            }
+            (Purpose::Walk, AnySketch::Entropy(_)) | (Purpose::Set, _) => {}
             (Purpose::Walk, _) => {
                 bail!("a {kind} sketch does not keep the order that a walk needs")
             }
         }
         if let Some(asked) = self.accuracy()? {
-            let Sketch::Median(it) = &stored else { bail!("a {kind} sketch has no --epsilon") };
+            let AnySketch::Median(it) = &stored else { bail!("a {kind} sketch has no --epsilon") };
             let (epsilon, failure) = (it.accuracy().epsilon(), it.accuracy().failure());
             let agrees = asked.epsilon() == epsilon && self.failure.is_none_or(|it| it == failure);
             ensure!(agrees, "it was made with --epsilon {epsilon} --failure {failure}");
@@ -112,8 +176,16 @@ impl Settings {
         if let Some(span) = self.window {
             stored = stored.last(span).context("cannot apply --window")?;
         }
-        match self.shared.k {
-            Some(k) if k < stored.k() => stored.cut_to(k),
+        if let Some(scale) = self.scaled {
+            let scaled = stored.to_scaled().context("cannot apply --scaled")?;
+            let is_finer = scaled.threshold() > Scaled::new(scale, hash)?.threshold();
+            return Ok(if is_finer { scaled.cut_to(scale)? } else { scaled }.into());
+        }
+        match (self.shared.k, stored.k()) {
+            (Some(_), None) => bail!("a {kind} sketch has no k: --scaled cuts it down"),
+            (Some(k), Some(own)) if k < own => {
+                stored.cut_to(k).with_context(|| format!("cannot apply -k {k}"))
+            }
             _ => Ok(stored),
         }
     }

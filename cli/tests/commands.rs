@@ -153,7 +153,7 @@ fn senseless_flags_are_usage_errors() {
         ("--independence k-min-wise:0.1", "give -k"),
         ("--independence k-min-wise:0.1 -k 100000", "coefficients"),
         ("--items words:0", "shingle"),
-        ("--items kmers:33", "k-mer"),
+        ("--items kmers:65", "k-mer"),
         ("--threads 0", "--threads"),
         ("--confidence 1", "--confidence"),
         ("--window 0", "--window"),

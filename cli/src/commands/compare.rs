@@ -1,170 +1,169 @@
 //! `minwise compare`.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
-use minwise::{Estimate, Items};
+use anyhow::{Context, Result, bail, ensure};
+use minwise::{AnySketch, Estimator, Pairs};
 use rayon::prelude::*;
-use serde_json::json;
 
-use crate::gather::{Entry, Gathering};
-use crate::message::{note, printable, usage};
-use crate::output::{self, Report, bounds_json};
+use crate::compare::answers::{Answers, similarity};
+use crate::compare::listing::{Listing, Style};
+use crate::compare::{matrix, plot};
+use crate::flags::share;
+use crate::gather::{Folders, Inputs};
+use crate::message::usage;
+use crate::output::{self, Report};
+use crate::pages;
 use crate::reading::{ReadingFlags, report_skipped};
+use crate::sets::{self, Grouping, Named};
 use crate::settings::Settings;
-use crate::sketch::Sketch;
 
-const NO_SAMPLE: &str = "no sample, as the set is so small beside the other; raise -k";
+/// A page of output has up to this many pairs, all of one row.
+const PAGE: usize = 4096;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Two or more files, folders, stored sketches or -; or one folder, to compare its files
+    /// Two or more files, folders, stored sketches or -; or one folder or collection, to compare
+    /// what it holds
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     #[command(flatten)]
     settings: Settings,
+    /// union takes the k least hashes of two sets together; full takes all that both sketches can
+    /// speak for, and errs less
+    #[arg(long, value_name = "NAME", default_value_t)]
+    estimator: Estimator,
+    #[command(flatten)]
+    grouping: Grouping,
     #[command(flatten)]
     reading: ReadingFlags,
     #[command(flatten)]
     report: Report,
+    /// Print a pair a line, with tabs between the columns
+    #[arg(long = "table", conflicts_with = "json")]
+    as_table: bool,
+    /// Print a square of distances in PHYLIP's format: Mash's for k-mers, or else 1 − Jaccard
+    #[arg(long, conflicts_with_all = ["json", "as_table", "min"])]
+    matrix: bool,
+    /// Print only the pairs whose Jaccard similarity is at least J
+    #[arg(long, value_name = "J", value_parser = share)]
+    min: Option<f64>,
+    /// Draw a clustered heat map as SVG, in place of the text
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
 }
 
-struct Named {
-    name: String,
-    sketch: Sketch,
+impl Args {
+    fn lists_pairs(&self) -> bool {
+        let is_asked = self.as_table || self.report.json || self.min.is_some();
+        is_asked || !self.matrix && self.plot.is_none()
+    }
+
+    fn check_size(&self, sets: usize) -> Result<()> {
+        for (flag, is_asked, most) in [
+            ("--plot", self.plot.is_some(), plot::MAX_SETS),
+            ("--matrix", self.matrix, matrix::MAX_SETS),
+        ] {
+            if is_asked && sets > most {
+                bail!(
+                    "{flag} takes up to {most} sets, not {sets}: --table --min J takes any number"
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn check_plot(&self, path: &Path) -> Result<()> {
+        if path == Path::new("-") && (self.matrix || self.lists_pairs()) {
+            bail!(usage("--plot - leaves no room on standard output for other results"));
+        }
+        let target = fs::canonicalize(path).ok().filter(|it| it.is_file());
+        if target.is_some() && self.inputs.iter().any(|it| fs::canonicalize(it).ok() == target) {
+            bail!(usage(format!("--plot would overwrite the input {}", path.display())));
+        }
+        Ok(minwise_files::Output::check(path)?)
+    }
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let reading = args.reading.reading();
-    if matches!(&args.inputs[..], [only] if !only.is_dir()) {
-        bail!(usage("compare needs two inputs or more, or one folder"));
+    args.plot.as_deref().map(|path| args.check_plot(path)).transpose()?;
+    let sets = read(&args)?;
+    let pairs = index(&sets, args.estimator)?;
+    if let Some(path) = &args.plot {
+        draw(path, &sets, &pairs)?;
     }
-    let gathering = Gathering::new(&args.inputs, &args.settings, &reading)?;
-    let sets: Vec<(&Path, Vec<&Entry>)> = match &gathering.groups[..] {
-        [folder] => folder.iter().map(|entry| (entry.source.path(), vec![entry])).collect(),
-        groups => args
-            .inputs
-            .iter()
-            .map(PathBuf::as_path)
-            .zip(groups.iter().map(|it| it.iter().collect()))
-            .collect(),
-    };
-    if sets.len() < 2 {
-        bail!("{} holds fewer than two files", args.inputs[0].display());
+    if args.matrix {
+        matrix::print(&sets, &pairs)?;
     }
-    let sketch = |(path, entries): &(&Path, Vec<&Entry>)| {
-        let sketch = match gathering.union(entries)? {
-            Sketch::Rarity(it) => it.to_bottom_k().into(),
-            Sketch::Window(it) => it.to_bottom_k().into(),
-            other => other,
-        };
-        Ok(Named { name: path.display().to_string(), sketch })
+    if args.lists_pairs() { list(&args, &sets, &pairs) } else { Ok(()) }
+}
+
+fn read(args: &Args) -> Result<Vec<Named>> {
+    const TOO_FEW: &str = "compare needs two inputs or more, or one folder or collection";
+    let is_lone = matches!(&args.inputs[..], [only] if !only.is_dir()) && !args.grouping.is_given();
+    let reading = args.grouping.applied_to(args.reading.reading());
+    let inputs = Inputs::new(&args.inputs, args.plot.as_deref(), &args.settings, &reading);
+    let inputs = match inputs {
+        Ok(inputs) if is_lone && !inputs.has_collection() => bail!(usage(TOO_FEW)),
+        Err(error) if is_lone && !args.inputs[0].exists() => {
+            return Err(error.context(usage(TOO_FEW)));
+        }
+        inputs => inputs?,
     };
-    let sets = sets.par_iter().map(sketch).collect::<Result<Vec<_>>>()?;
+    let folders = if args.inputs.len() == 1 { Folders::SetEachFile } else { Folders::OneSet };
+    args.check_size(inputs.least_sets(&args.grouping, folders))?;
+    let parts = inputs.parts(&args.grouping, folders)?;
     report_skipped(&reading);
 
-    // Every input meets the first in the first row, so a mismatch comes before any result.
-    output::to_stdout(|out| {
-        for (row, a) in sets.iter().enumerate() {
-            let pairs = sets[row + 1..].par_iter().map(|b| describe(a, b, &args.report));
-            for pair in pairs.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()? {
-                out.write_all(pair.as_bytes())?;
+    let count = parts.iter().map(|it| it.sets.len()).sum();
+    args.check_size(count)?;
+    match &args.inputs[..] {
+        [only] if count < 2 && only.is_dir() && !args.grouping.is_given() => {
+            bail!("{} holds fewer than two files", only.display())
+        }
+        _ => ensure!(count >= 2, "the input holds fewer than two sets"),
+    }
+    let plain = |set: Named| Ok(Named { sketch: set.sketch.into_plain()?, ..set });
+    sets::into_named(parts).into_iter().map(plain).collect()
+}
+
+/// Finds a mismatch before any result is printed, and names its sets.
+fn index(sets: &[Named], estimator: Estimator) -> Result<Pairs<'_>> {
+    Pairs::par_new(sets.iter().map(|it| &it.sketch), estimator).or_else(|error| {
+        for b in &sets[1..] {
+            let failed = || format!("cannot compare {} and {}", sets[0].name, b.name);
+            AnySketch::jaccard(&sets[0].sketch, &b.sketch).with_context(failed)?;
+        }
+        Err(error.into())
+    })
+}
+
+fn list(args: &Args, sets: &[Named], pairs: &Pairs<'_>) -> Result<()> {
+    let plain = if args.as_table { Style::Table } else { Style::Text };
+    let (listing, len) = (Listing::new(&args.report, plain, &sets[0].sketch), sets.len());
+    let tasks = (0..len).flat_map(|a| (a + 1..len).step_by(PAGE).map(move |first| (a, first)));
+    listing.start()?;
+    pages::print(tasks, |(a, first), page| {
+        for pair in pairs.row(a, first..len.min(first + PAGE)) {
+            let (a, b) = (&sets[a], &sets[pair.b()]);
+            let fills = [a.fill, b.fill];
+            if args.min.is_none_or(|min| similarity(&pair, fills).unwrap_or(0.0) >= min) {
+                listing.push([&a.name, &b.name], &Answers::of_pair(&pair, fills), page)?;
             }
         }
         Ok(())
     })
 }
 
-/// The estimates by their names in JSON, similarity first.
-fn estimates(a: &Sketch, b: &Sketch) -> Result<Vec<(&'static str, Estimate)>> {
-    let both = match (a, b) {
-        (Sketch::BottomK(a), Sketch::BottomK(b)) => a.compare(b)?,
-        (Sketch::Median(a), Sketch::Median(b)) => a.compare(b)?,
-        (Sketch::MinHash(a), Sketch::MinHash(b)) => return Ok(vec![("jaccard", a.jaccard(b)?)]),
-        (Sketch::Signature(a), Sketch::Signature(b)) => {
-            return Ok(vec![("jaccard", a.jaccard(b)?)]);
+fn draw(path: &Path, sets: &[Named], pairs: &Pairs<'_>) -> Result<()> {
+    let mut cells = vec![0.0; sets.len() * sets.len()];
+    cells.par_chunks_mut(sets.len()).enumerate().for_each(|(a, row)| {
+        for (cell, pair) in row.iter_mut().zip(pairs.row(a, 0..sets.len())) {
+            let fills = [sets[a].fill, sets[pair.b()].fill];
+            *cell = similarity(&pair, fills).map_or(f32::NAN, |it| it as f32);
         }
-        (Sketch::Entropy(_), _) | (_, Sketch::Entropy(_)) => {
-            bail!("the sketch of a walk is not a set")
-        }
-        _ => bail!("the sketches differ in kind: {} and {}", a.kind(), b.kind()),
-    };
-    Ok(vec![
-        ("jaccard", both.jaccard()),
-        ("a_in_b", both.a_in_b()),
-        ("b_in_a", both.b_in_a()),
-        ("union", both.union_size()),
-        ("intersection", both.intersection_size()),
-    ])
-}
-
-/// An estimate with its interval worked out, which takes longer than the comparison itself.
-struct Row {
-    label: &'static str,
-    value: f64,
-    low: f64,
-    high: f64,
-    exact: bool,
-}
-
-impl Row {
-    fn has_no_sample(&self) -> bool {
-        self.label.contains("_in_") && (self.low, self.high) == (0.0, 1.0)
-    }
-
-    fn text(&self, confidence: f64) -> String {
-        let Self { label, value, low, high, exact } = *self;
-        let (label, digits) = match label {
-            "mash_distance" => ("Mash distance".into(), 6),
-            "union" | "intersection" => (label.into(), 0),
-            _ => (label.replace('_', " "), 4),
-        };
-        let percent = (confidence * 1e12).round() / 1e10;
-        let shown = match exact {
-            true => format!("{value:.digits$} (exact)"),
-            false if self.has_no_sample() => format!("unknown, from 0 to 1: {NO_SAMPLE}"),
-            false => format!("{value:.digits$} ({percent}%: {low:.digits$} to {high:.digits$})"),
-        };
-        format!("  {label:13}  {shown}\n")
-    }
-}
-
-fn describe(a: &Named, b: &Named, report: &Report) -> Result<String> {
-    let failed = || format!("cannot compare {} and {}", a.name, b.name);
-    let mut rows = Vec::new();
-    for (label, estimate) in estimates(&a.sketch, &b.sketch).with_context(failed)? {
-        let it = report.bounded(estimate)?;
-        rows.push(Row {
-            label,
-            value: it.value(),
-            low: it.low(),
-            high: it.high(),
-            exact: it.is_exact(),
-        });
-    }
-    if let Items::Kmers(k) = a.sketch.items() {
-        rows.push(mash_distance(&rows[0], k));
-    }
-    if !report.json {
-        let rows: String = rows.iter().map(|row| row.text(report.confidence)).collect();
-        return Ok(format!("a: {}\nb: {}\n{rows}", printable(&a.name), printable(&b.name)));
-    }
-    let mut object = json!({ "a": a.name, "b": b.name });
-    for row in rows {
-        if row.has_no_sample() {
-            note(format_args!(
-                "{} of {} and {} is unknown: {NO_SAMPLE}",
-                row.label, a.name, b.name
-            ));
-        }
-        object[row.label] = bounds_json(row.value, row.low, row.high, row.exact);
-    }
-    Ok(format!("{object}\n"))
-}
-
-/// `ln((1 + j) / 2j) / k`, which falls as the similarity `j` rises. As in Mash, it is at most 1.
-fn mash_distance(jaccard: &Row, k: u8) -> Row {
-    let distance = |j: f64| (((1.0 + j) / (2.0 * j)).ln() / f64::from(k)).min(1.0);
-    let [value, low, high] = [jaccard.value, jaccard.high, jaccard.low].map(distance);
-    Row { label: "mash_distance", value, low, high, exact: jaccard.exact }
+    });
+    let names = Vec::from_iter(sets.iter().map(|it| &*it.name));
+    output::to_file(path, |out| Ok(plot::write(out, &names, &cells)?))
 }

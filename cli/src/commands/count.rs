@@ -1,19 +1,27 @@
 //! `minwise count`.
 
+use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::value_parser;
-use serde_json::json;
+use minwise::{AnySketch, Estimate};
+use serde_json::{Value, json};
 
-use crate::gather::Gathering;
+use crate::cell::push_name;
+use crate::gather::{Folders, Inputs};
 use crate::output::{self, Report, estimate_json};
+use crate::pages;
 use crate::reading::{ReadingFlags, report_skipped};
+use crate::sets::{Part, Splitting};
 use crate::settings::Settings;
+
+/// A page of output has up to this many sets.
+const PAGE: usize = 1024;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Files, folders, stored sketches, or - for standard input
+    /// Files, folders, stored sketches, collections, or - for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// Also give the share of distinct items that came exactly this often, such as 1,2
@@ -22,24 +30,85 @@ pub struct Args {
     #[command(flatten)]
     settings: Settings,
     #[command(flatten)]
+    splitting: Splitting,
+    #[command(flatten)]
     reading: ReadingFlags,
     #[command(flatten)]
     report: Report,
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let reading = args.reading.reading();
-    let settings = args.settings.with_rarity(&args.rarity);
-    let sketch = Gathering::new(&args.inputs, &settings, &reading)?.all()?;
-    report_skipped(&reading);
-
-    let distinct = args.report.bounded(sketch.distinct()?)?;
-    let mut object = json!({ "distinct": estimate_json(distinct) });
-    let mut rows = vec![("distinct".to_owned(), format!("{distinct:.0}"))];
-    for count in args.rarity {
-        let share = args.report.bounded(sketch.rarity(count)?)?;
-        object["rarity"][count.to_string()] = estimate_json(share);
-        rows.push((format!("rarity {count}"), format!("{share:.4}")));
+    let (settings, grouping) = (args.settings.with_rarity(&args.rarity), &args.splitting.grouping);
+    let reading = grouping.applied_to(args.reading.reading());
+    let inputs = Inputs::new(&args.inputs, None, &settings, &reading)?;
+    let counter = Counter { rarity: &args.rarity, report: &args.report };
+    if args.splitting.is_wanted(inputs.has_collection()) {
+        let parts = inputs.parts(grouping, Folders::SetEachFile)?;
+        report_skipped(&reading);
+        return counter.print_each(&parts);
     }
-    if args.report.json { output::print(&format!("{object}\n")) } else { output::print_rows(&rows) }
+    let sketch = inputs.all()?;
+    report_skipped(&reading);
+    let counts = counter.counts(&sketch)?;
+    if args.report.json {
+        return output::print(&format!("{}\n", counts.added_to(json!({}))));
+    }
+    let mut rows = vec![("distinct".to_owned(), format!("{:.0}", counts.distinct))];
+    let shares = counts.rarity.iter();
+    rows.extend(shares.map(|(count, share)| (format!("rarity {count}"), format!("{share:.4}"))));
+    output::print_rows(&rows)
+}
+
+struct Counter<'a> {
+    rarity: &'a [u64],
+    report: &'a Report,
+}
+
+struct Counts {
+    distinct: Estimate,
+    rarity: Vec<(u64, Estimate)>,
+}
+
+impl Counter<'_> {
+    fn counts(&self, sketch: &AnySketch) -> Result<Counts> {
+        if let AnySketch::Entropy(_) = sketch {
+            bail!("the sketch of a walk has no count; `minwise entropy` reads it");
+        }
+        let share = |&count| Ok((count, self.report.bounded(sketch.rarity(count)?)?));
+        let rarity = self.rarity.iter().map(share).collect::<Result<_>>()?;
+        Ok(Counts { distinct: self.report.bounded(sketch.distinct()?)?, rarity })
+    }
+
+    /// A line for each set.
+    fn print_each(&self, parts: &[Part]) -> Result<()> {
+        let firsts = |part: &Part| (0..part.sets.len()).step_by(PAGE);
+        let tasks = parts.iter().flat_map(|part| firsts(part).map(|first| (&part.sets, first)));
+        pages::print(tasks, |(sets, first), page| {
+            for at in first..sets.len().min(first + PAGE) {
+                let (out, counts) = (&mut page.bytes, self.counts(&sets.sketch(at))?);
+                if self.report.json {
+                    let object = counts.added_to(json!({ "name": sets.name(at) }));
+                    serde_json::to_writer(&mut *out, &object)?;
+                } else {
+                    push_name(out, sets.name(at));
+                    write!(out, "\t{:.0}", counts.distinct)?;
+                    for (count, share) in counts.rarity {
+                        write!(out, "\trarity {count}: {share:.4}")?;
+                    }
+                }
+                out.push(b'\n');
+            }
+            Ok(())
+        })
+    }
+}
+
+impl Counts {
+    fn added_to(&self, mut object: Value) -> Value {
+        object["distinct"] = estimate_json(self.distinct);
+        for &(count, share) in &self.rarity {
+            object["rarity"][count.to_string()] = estimate_json(share);
+        }
+        object
+    }
 }

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
+use minwise::AnySketch;
 use serde_json::json;
 
 use crate::flags::Shared;
-use crate::gather::Gathering;
+use crate::gather::Inputs;
 use crate::output::{self, Report, estimate_json};
 use crate::reading::{ReadingFlags, report_skipped};
 use crate::settings::Settings;
-use crate::sketch::Sketch;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -27,7 +27,8 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let reading = args.reading.reading();
     let settings = Settings::for_walk(args.shared);
-    let Sketch::Entropy(walk) = Gathering::new(&[args.input], &settings, &reading)?.all()? else {
+    let AnySketch::Entropy(walk) = Inputs::new(&[args.input], None, &settings, &reading)?.all()?
+    else {
         bail!("the input is not a walk");
     };
     report_skipped(&reading);

@@ -2,16 +2,18 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
-
+use anyhow::{Context, Result, bail};
+use minwise::Sketch;
 use minwise_files::Source;
 
+use crate::output;
 use crate::reading::ReadingFlags;
-use crate::{gather, output};
+use crate::settings::is_blank;
+use crate::stored::Stored;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Stored sketches, or folders of them
+    /// Stored sketches, or collections to merge by name, or folders of either
     #[arg(required = true, value_name = "SKETCH")]
     sketches: Vec<PathBuf>,
     /// Where to store their union; - for standard output
@@ -21,13 +23,33 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     output::check_sketch_path(&args.output)?;
-    let mut sources =
-        Source::of_each(&args.sketches, &ReadingFlags::default().reading())?.into_iter().flatten();
+    let reading = ReadingFlags::default().reading();
+    let mut sources = Source::of_each(&args.sketches, &reading)?.into_iter().flatten();
     let first = sources.next().context("there is no sketch to merge")?;
-    let mut union = gather::stored(&first)?;
+    let mut union = Stored::read(&first, &reading)?;
     for source in sources {
         let failed = || format!("cannot merge {} and {}", first.name(), source.name());
-        union.merge(&gather::stored(&source)?).with_context(failed)?;
+        union = merged(union, Stored::read(&source, &reading)?).with_context(failed)?;
     }
-    output::to_file(&args.output, |out| Ok(out.write_all(&union.to_bytes())?))
+    union.save(&args.output)
+}
+
+fn merged(a: Stored, b: Stored) -> Result<Stored> {
+    match (a, b) {
+        (Stored::Sketch(mut a), Stored::Sketch(mut b)) => {
+            if is_blank(&a) {
+                a = a.with_items(b.items())?;
+            } else if is_blank(&b) {
+                b = b.with_items(a.items())?;
+            }
+            Ok(a.merge(&b).map(|()| Stored::Sketch(a))?)
+        }
+        (Stored::Collection(mut a), Stored::Collection(b)) => {
+            Ok(a.merge(&b).map(|()| Stored::Collection(a))?)
+        }
+        _ => bail!(
+            "only one is a collection: `minwise sketch` adds a sketch to it, or with --union makes \
+             one sketch of both"
+        ),
+    }
 }

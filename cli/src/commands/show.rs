@@ -3,34 +3,142 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use minwise::Family;
-use serde_json::{Map, Value, json};
-
+use minwise::{AnySketch, Collection, Family, Sketch};
 use minwise_files::Source;
+use serde_json::{Value, json};
 
+use crate::cell::push_name;
+use crate::output::{self, estimate_json};
 use crate::reading::ReadingFlags;
-use crate::sketch::Sketch;
-use crate::{gather, output};
+use crate::stored::Stored;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A stored sketch, or - for standard input
+    /// A stored sketch or collection, or - for standard input
     sketch: PathBuf,
-    /// Print JSON, with the hashes
+    /// Print JSON, with the hashes or the members
     #[arg(long)]
     json: bool,
 }
 
+type Facts = Vec<(&'static str, Value)>;
+
 pub fn run(args: Args) -> Result<()> {
     ensure!(!args.sketch.is_dir(), "{} is a folder, not a stored sketch", args.sketch.display());
-    let sketch = gather::stored(
-        &Source::of_each(&[args.sketch], &ReadingFlags::default().reading())?[0][0],
-    )?;
-    let facts = facts(&sketch);
-    if args.json {
-        return output::print(&format!("{}\n", Value::Object(facts)));
+    let reading = ReadingFlags::default().reading();
+    match Stored::read(&Source::of_each(&[args.sketch], &reading)?[0][0], &reading)? {
+        Stored::Sketch(sketch) => show_sketch(&sketch, args.json),
+        Stored::Collection(collection) => show_collection(&collection, args.json),
     }
-    let mut rows = vec![("kind".to_owned(), sketch.kind().to_string())];
+}
+
+fn show_sketch(sketch: &AnySketch, json: bool) -> Result<()> {
+    let mut facts = function(sketch);
+    if !matches!(sketch, AnySketch::BottomK(_)) {
+        facts.push(("kind", json!(sketch.kind().to_string())));
+    }
+    facts.extend(settings(sketch));
+    facts.extend(sketch.hashes().map(|it| ("hashes", json!(it))));
+    facts.extend(match sketch {
+        AnySketch::Rarity(it) => Some(("counts", json!(it.counts()))),
+        AnySketch::MinCount(it) => Some(("counts", json!(it.counts()))),
+        AnySketch::MinHash(it) => Some(("slots", json!(it.minima()))),
+        AnySketch::Signature(it) => Some(("slots", json!(it.slots()))),
+        _ => None,
+    });
+    if json {
+        return output::print(&format!("{}\n", Value::from_iter(facts)));
+    }
+    let mut rows = rows(sketch.kind().to_string(), facts);
+    rows.push(match sketch {
+        AnySketch::Entropy(walk) => ("entropy".into(), format!("{:.4}", walk.entropy())),
+        _ => ("distinct".into(), format!("{:.0}", sketch.distinct()?)),
+    });
+    output::print_rows(&rows)
+}
+
+/// The members are printed one by one, as there may be millions.
+fn show_collection(collection: &Collection, json: bool) -> Result<()> {
+    let template = collection.template();
+    let mut facts = function(template);
+    facts.extend([
+        ("kind", json!("collection")),
+        ("member_kind", json!(template.kind().to_string())),
+    ]);
+    facts.extend(settings(template));
+    let members = (0..collection.len()).map(|at| (collection.name(at), collection.distinct(at)));
+    if json {
+        return output::to_stdout(|out| {
+            let head = Value::from_iter(facts).to_string();
+            write!(out, "{},\"members\":[", head.strip_suffix('}').unwrap_or(&head))?;
+            for (at, (name, distinct)) in members.enumerate() {
+                let member = json!({ "name": name, "distinct": estimate_json(distinct) });
+                write!(out, "{}{member}", if at == 0 { "" } else { "," })?;
+            }
+            Ok(writeln!(out, "]}}")?)
+        });
+    }
+    facts.push(("members", json!(collection.len())));
+    output::print_rows(&rows("collection".into(), facts))?;
+    output::to_stdout(|out| {
+        let mut start = vec![b'\n'];
+        for (name, distinct) in members {
+            push_name(&mut start, name);
+            out.write_all(&start)?;
+            writeln!(out, "\t{distinct:.0}")?;
+            start.clear();
+        }
+        Ok(())
+    })
+}
+
+/// What every sketch has.
+fn function(sketch: &AnySketch) -> Facts {
+    let hash = sketch.hash_function();
+    let mut facts = Facts::from_iter(sketch.k().map(|k| ("k", json!(k))));
+    facts.push(("seed", json!(hash.seed())));
+    // Another tool's function is no polynomial.
+    facts.extend((hash.independence() > 0).then(|| ("independence", json!(hash.independence()))));
+    facts.push(("items", json!(sketch.items().to_string())));
+    if hash.family() != Family::Polynomial {
+        facts.push(("family", json!(hash.family().to_string())));
+    }
+    facts
+}
+
+/// What sets it apart from a plain bottom-k sketch.
+fn settings(sketch: &AnySketch) -> Facts {
+    let mut facts = Facts::from_iter(sketch.span().map(|span| ("window", json!(span))));
+    facts.extend(sketch.now().map(|time| ("now", json!(time))));
+    match sketch {
+        AnySketch::Median(it) => facts.extend([
+            ("epsilon", json!(it.accuracy().epsilon())),
+            ("failure", json!(it.accuracy().failure())),
+            ("groups", json!(it.accuracy().groups())),
+        ]),
+        AnySketch::Scaled(it) => {
+            facts.extend([("scaled", scale(it.scale())), ("threshold", json!(it.threshold()))]);
+        }
+        AnySketch::MinCount(it) => {
+            facts.extend(it.scale().map(|it| ("scaled", scale(it))));
+            facts.push(("min_count", json!(it.min_count())));
+        }
+        _ => {}
+    }
+    facts
+}
+
+/// The N of `--scaled N` is whole, though its threshold is rounded.
+fn scale(scale: f64) -> Value {
+    if (scale - scale.round()).abs() <= 1e-9 * scale {
+        json!(scale.round() as u64)
+    } else {
+        json!(scale)
+    }
+}
+
+fn rows(kind: String, facts: Facts) -> Vec<(String, String)> {
+    let mut rows = vec![("kind".to_owned(), kind)];
     for (name, value) in facts {
         let value = match value {
             _ if name == "kind" || name == "counts" => continue,
@@ -39,44 +147,7 @@ pub fn run(args: Args) -> Result<()> {
             Value::Null => "none: the coefficients were given".into(),
             number => number.to_string(),
         };
-        rows.push((name, value));
+        rows.push((name.replace('_', " "), value));
     }
-    rows.push(match &sketch {
-        Sketch::Entropy(walk) => ("entropy".into(), format!("{:.4}", walk.entropy())),
-        _ => ("distinct".into(), format!("{:.0}", sketch.distinct()?)),
-    });
-    output::print_rows(&rows)
-}
-
-/// What every sketch has, then what sets this one apart from a plain bottom-k sketch.
-fn facts(sketch: &Sketch) -> Map<String, Value> {
-    let hash = sketch.hash_function();
-    let mut facts = vec![
-        ("k", json!(sketch.k())),
-        ("seed", json!(hash.seed())),
-        ("independence", json!(hash.independence())),
-        ("items", json!(sketch.items().to_string())),
-    ];
-    if hash.family() != Family::Polynomial {
-        facts.push(("family", json!(hash.family().to_string())));
-    }
-    if !matches!(sketch, Sketch::BottomK(_)) {
-        facts.push(("kind", json!(sketch.kind().to_string())));
-    }
-    facts.extend(sketch.span().map(|span| ("window", json!(span))));
-    facts.extend(sketch.now().map(|time| ("now", json!(time))));
-    facts.extend(match sketch {
-        Sketch::BottomK(it) => vec![("hashes", json!(it.hashes()))],
-        Sketch::Rarity(it) => vec![("hashes", json!(it.hashes())), ("counts", json!(it.counts()))],
-        Sketch::Window(it) => vec![("hashes", json!(it.hashes()))],
-        Sketch::Median(it) => vec![
-            ("epsilon", json!(it.accuracy().epsilon())),
-            ("failure", json!(it.accuracy().failure())),
-            ("groups", json!(it.accuracy().groups())),
-        ],
-        Sketch::MinHash(it) => vec![("slots", json!(it.minima()))],
-        Sketch::Signature(it) => vec![("slots", json!(it.slots()))],
-        Sketch::Entropy(_) => vec![],
-    });
-    facts.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+    rows
 }

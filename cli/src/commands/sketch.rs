@@ -4,17 +4,19 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::gather::Gathering;
+use crate::gather::{Folders, Inputs};
 use crate::output;
 use crate::reading::{ReadingFlags, report_skipped};
+use crate::sets::{self, Splitting};
 use crate::settings::Settings;
+use crate::stored::Stored;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Files, folders, stored sketches, or - for standard input
+    /// Files, folders, stored sketches, a collection to add to, or - for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// Where to store the sketch; - for standard output
+    /// Where to store the sketch or the collection; - for standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Keep counts, for `count --rarity`; a window keeps them up to 8, or the highest given here
@@ -23,6 +25,8 @@ pub struct Args {
     rarity: Vec<u64>,
     #[command(flatten)]
     settings: Settings,
+    #[command(flatten)]
+    splitting: Splitting,
     #[command(flatten)]
     reading: ReadingFlags,
 }
@@ -34,11 +38,18 @@ fn count(text: &str) -> Result<u64, &'static str> {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let reading = args.reading.reading();
     output::check_sketch_path(&args.output)?;
-    let settings = args.settings.with_rarity(&args.rarity);
-    let sketch =
-        Gathering::without(Some(&args.output), &args.inputs, &settings, &reading)?.all()?;
+    let (settings, grouping) = (args.settings.with_rarity(&args.rarity), &args.splitting.grouping);
+    let reading = grouping.applied_to(args.reading.reading());
+    let inputs = Inputs::new(&args.inputs, Some(&args.output), &settings, &reading)?;
+    let made = if args.splitting.is_wanted(inputs.has_collection()) {
+        // Refuses a kind that no collection holds, before the work.
+        sets::collect(Vec::new(), &inputs.empty)?;
+        let parts = inputs.parts(grouping, Folders::SetEachFile)?;
+        Stored::Collection(sets::collect(parts, &inputs.empty)?)
+    } else {
+        Stored::Sketch(inputs.all()?)
+    };
     report_skipped(&reading);
-    output::to_file(&args.output, |out| Ok(out.write_all(&sketch.to_bytes())?))
+    made.save(&args.output)
 }

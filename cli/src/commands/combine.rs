@@ -1,0 +1,68 @@
+//! `minwise intersect` and `minwise subtract`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail};
+use minwise::{AnySketch, Scaled};
+use rayon::prelude::*;
+
+use crate::gather::{Folders, Inputs};
+use crate::message::usage;
+use crate::output;
+use crate::reading::{ReadingFlags, report_skipped};
+use crate::sets::{self, Grouping, Named};
+use crate::settings::Settings;
+use crate::stored::Stored;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Two or more files, folders, stored sketches or -, each of which is one set
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// Where to store the result, which is a scaled sketch; - for standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
+    reading: ReadingFlags,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Operation {
+    Intersect,
+    Subtract,
+}
+
+pub fn run(args: Args, operation: Operation) -> Result<()> {
+    type Apply = fn(&AnySketch, &AnySketch) -> minwise::Result<Scaled>;
+    let (verb, apply, or_one): (_, Apply, _) = match operation {
+        Operation::Intersect => {
+            ("intersect", AnySketch::intersect, ", or one folder or collection")
+        }
+        Operation::Subtract => ("subtract", AnySketch::subtract, ""),
+    };
+    output::check_sketch_path(&args.output)?;
+    let reading = args.reading.reading();
+    let inputs = Inputs::new(&args.inputs, Some(&args.output), &args.settings, &reading)?;
+    let sets: Vec<Named> = match &args.inputs[..] {
+        [only]
+            if operation == Operation::Intersect && (only.is_dir() || inputs.has_collection()) =>
+        {
+            sets::into_named(inputs.parts(&Grouping::default(), Folders::SetEachFile)?)
+        }
+        [_] => bail!(usage(format!("{verb} needs two inputs or more{or_one}"))),
+        all => {
+            (0..all.len()).into_par_iter().map(|at| inputs.argument(at)).collect::<Result<_>>()?
+        }
+    };
+    report_skipped(&reading);
+
+    let (first, rest) = sets.split_first().context("the input holds no set")?;
+    let mut result: AnySketch = first.sketch.to_scaled().context(first.name.clone())?.into();
+    for set in rest {
+        let failed = || format!("cannot {verb} {}", set.name);
+        result = apply(&result, &set.sketch).with_context(failed)?.into();
+    }
+    Stored::Sketch(result).save(&args.output)
+}
