@@ -3,8 +3,8 @@
 #
 # usage: peers/count-vs-sort.sh [FILE]
 #
-# FILE is made if it does not exist: 1 GB of lines like a web log's paths, 9 to 45 bytes each, drawn
-# from 20 million. Needs GNU time, and `cargo build --release` first.
+# FILE is made if it does not exist: 250 MB of lines like a web log's paths, 9 to 45 bytes each, drawn
+# from 5 million. Needs GNU time, and `cargo build --release` first.
 set -euo pipefail
 
 minwise=$(dirname "$0")/../target/release/minwise
@@ -14,9 +14,9 @@ file=${1:-$scratch/lines}
 
 if [ ! -e "$file" ]; then
     awk 'BEGIN {
-        for (state = 1; bytes < 1e9; bytes += length(line) + 1) {
+        for (state = 1; bytes < 2.5e8; bytes += length(line) + 1) {
             state = state * 48271 % 2147483647
-            id = state % 20000000
+            id = state % 5000000
             print line = sprintf("/%07x/%s", id * 13 % 20000003, substr("products/reviews/index.html?page=1234", 1, id % 37))
         }
     }' >"$file"
