@@ -14,7 +14,7 @@ use minwise::{BottomK, Items, PolyHash, Shingler};
 use peers::{publish, race, table};
 
 const SIZE: usize = 1000;
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 3;
 const SEEDS: u64 = 20;
 /// Five standard errors of a similarity from [`SIZE`] hashes.
 const TOLERANCE: f64 = 0.08;
@@ -53,11 +53,13 @@ fn main() -> Result<()> {
     Ok(publish("genomes.md", "intervals", &intervals(&genomes)?)?)
 }
 
-/// Returns the folder of the built program.
+/// Returns the folder of the built program. With `--no-build`, it must be there already.
 fn build(workspace: &Path, flags: &str) -> Result<PathBuf> {
     let mut cargo = Command::new("cargo");
     cargo.args(["build", "--release", "--target-dir", "target"]).current_dir(workspace);
-    output(cargo.env("RUSTFLAGS", flags))?;
+    if !std::env::args().any(|argument| argument == "--no-build") {
+        output(cargo.env("RUSTFLAGS", flags))?;
+    }
     Ok(workspace.join("target/release"))
 }
 
@@ -155,7 +157,7 @@ fn in_memory(program: &Path, genomes: &[Genome], exact: &[f64]) -> Result<Vec<f6
         check("minwise", &sketches.windows(2).map(similarity).collect::<Result<Vec<_>>>()?, exact)
     };
     let seconds = race(
-        3 * ROUNDS,
+        5 * ROUNDS,
         &mut [
             &mut || theirs("text").expect("a right answer"),
             &mut || theirs("packed").expect("a right answer"),
