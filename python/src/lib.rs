@@ -12,6 +12,7 @@ mod hash;
 mod input;
 mod load;
 mod lsh;
+mod schemes;
 mod shared;
 mod sketch;
 mod stored;
@@ -28,6 +29,7 @@ mod _minwise {
         hash::{HashFunction, PolyHash, TwoLevelHash},
         load::from_bytes,
         lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member},
+        schemes::Permutations,
         sketch::{
             BottomK, Entropy, Median, Mergeable, MinCount, MinHash, Rarity, Scaled, Signature,
             Signatures, Sketch, Window,

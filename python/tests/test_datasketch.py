@@ -54,7 +54,7 @@ def test_mixing_the_packages_is_an_error():
         (MinHash, "gpu_mode", "always"),
         (MinHash, "hashobj", object()),
         (MinHash, "permutations", ([1], [2])),
-        (MinHash, "scheme", "legacy"),
+        (MinHash, "scheme", "affine16"),
         (MinHashLSH, "storage_config", {"type": "redis"}),
         (MinHashLSH, "hashfunc", hash),
     ],

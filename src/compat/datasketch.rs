@@ -7,9 +7,12 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{Error, Result, within};
+use crate::hash::HashFunction;
 use crate::kernel::affine::{Minima, Modulus, ROW};
+use crate::kernel::darts::{floor, rounds};
 use crate::kernel::{Backend, Engine, sha1};
 use crate::key::Strings;
+use crate::sketch::Signature;
 
 /// One of datasketch's ways from a token's hash `h` to a slot's value. It prints and parses as
 /// datasketch's argument `scheme` does.
@@ -182,6 +185,20 @@ impl fmt::Debug for Permutations {
         let mut fields = f.debug_struct("Permutations");
         fields.field("scheme", &self.scheme).field("slots", &self.slots).finish_non_exhaustive()
     }
+}
+
+/// For the Python package: a signature whose slots agree where the low halves of `values` do, so
+/// that an index can hold it in their place. It has no other meaning, and `label` hashes nothing.
+///
+/// # Errors
+///
+/// If a signature cannot have that many slots.
+#[doc(hidden)]
+pub fn stand_in(values: &[u64], label: &HashFunction) -> Result<Signature> {
+    let k = within("the number of slots", values.len(), 2..=Signature::MAX_K)?;
+    // The round that fills one slot alone can leave any 32 bits there.
+    let slot = |(at, &value): (usize, &u64)| floor(rounds(k) + at) + u64::from(value as u32);
+    Signature::from_slots(&Vec::from_iter(values.iter().enumerate().map(slot)), label)
 }
 
 /// Every back end against the plain definitions. The Python tests ask datasketch itself.

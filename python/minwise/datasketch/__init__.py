@@ -1,14 +1,17 @@
-"""`MinHash` and `MinHashLSH` for scripts that were written for the package datasketch.
+"""`MinHash`, `LeanMinHash` and `MinHashLSH` for scripts written for the package datasketch.
 
-**Hash values differ from datasketch's.** Sketches, digests and indexes that it made cannot be used
-here: make them again from the data. Mixing the two packages is an error, and so is an argument
-that cannot be honoured.
+With `scheme="legacy"`, `"affine32"` or `"affine64"`, a `MinHash` has exactly datasketch's values,
+and its digests can be loaded and indexed. **Without `scheme`, hash values differ from
+datasketch's.** Mixing schemes is an error, and so is an argument that cannot be honoured.
 """
 
+from minwise.datasketch._lean import LeanMinHash
 from minwise.datasketch._lsh import MinHashLSH
 from minwise.datasketch._minhash import MinHash
+from minwise.datasketch._schemes import _unpickle_values
 
-__all__ = ["MinHash", "MinHashLSH"]
+__all__ = ["LeanMinHash", "MinHash", "MinHashLSH"]
 
-# Pickles name a class by its module, and these must not come to depend on a private one.
-MinHash.__module__ = MinHashLSH.__module__ = __name__
+# Pickles name a class or a function by its module, and these must not come to depend on a private one.
+LeanMinHash.__module__ = MinHash.__module__ = MinHashLSH.__module__ = __name__
+_unpickle_values.__module__ = __name__

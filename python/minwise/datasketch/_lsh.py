@@ -10,7 +10,10 @@ from typing import Any, Self
 
 from minwise._minwise import Banding, LshIndex, Signature
 from minwise.datasketch._bands import least_error, searched
-from minwise.datasketch._minhash import MinHash, refuse, signature_of
+from minwise.datasketch._minhash import MinHash, refuse, state_of
+from minwise.datasketch._schemes import Values
+
+_OURS = ("minwise", None)
 
 
 class MinHashLSH:
@@ -25,6 +28,10 @@ class MinHashLSH:
 
     buffer_size = 50000
     _queries: tuple[MinHash, ...] = ()
+    # The scheme of its sketches, and under one of datasketch's, their seed.
+    _origin: tuple[str, int | None] = _OURS
+    # `Signature` while the index is known to hold such, which then need no `_signature_of`.
+    _ready_for: type | None = None
 
     def __init__(
         self,
@@ -58,21 +65,38 @@ class MinHashLSH:
     def _stored(self, key: Any) -> Hashable:
         return pickle.dumps(key) if self.prepickle else key
 
-    def _adopt(self, like: Signature | LshIndex) -> None:
-        """While the index is empty, it takes the seed of whatever comes."""
-        old = self._index
+    def _signature_of(self, minhash: MinHash) -> Signature:
+        """What stands for a sketch in the index. The caller holds the lock."""
+        state = state_of(minhash, self._origin[0])
+        origin: tuple[str, int | None]
+        if isinstance(state, Values):
+            origin, signature = (state.maps.scheme, state.maps.seed), state.stand_in()
+        else:
+            origin, signature = _OURS, state
+        self._adopt(signature, origin)
+        self._ready_for = Signature if self._keys and origin == _OURS else None
+        return signature
+
+    def _adopt(self, like: Signature | LshIndex, origin: tuple[str, int | None]) -> None:
+        """While the index is empty, it takes the scheme and the seed of whatever comes."""
+        if self._keys:
+            for name, ours, theirs in zip(("scheme", "seed"), self._origin, origin, strict=True):
+                if ours != theirs:
+                    raise ValueError(f"the index has the {name} {ours!r}, not {theirs!r}")
+            return
+        old, self._origin = self._index, origin
         self._index = LshIndex(old.k, like.hash_function, old.threshold, banding=old.banding)
 
     def insert(self, key: Any, minhash: MinHash, check_duplication: bool = True) -> None:
         """Adds a sketch under a key, which must be new if `check_duplication` is set."""
-        signature = minhash._signature if type(minhash) is MinHash else signature_of(minhash)
+        signature: Any = minhash._signature if type(minhash) is MinHash else None
         stored = pickle.dumps(key) if self.prepickle else key
         with self._lock:
             ids, number = self._ids.get(stored), self._next_id
             if ids and check_duplication:
                 raise ValueError(f"the key {key!r} already exists")
-            if not self._keys:
-                self._adopt(signature)
+            if type(signature) is not self._ready_for:
+                signature = self._signature_of(minhash)
             self._index.insert(number, signature)
             self._ids[stored] = (*ids, number) if ids else (number,)
             self._keys[number] = stored
@@ -80,14 +104,14 @@ class MinHashLSH:
 
     def query(self, minhash: MinHash) -> list[Any]:
         """The keys of similar sketches, most similar first."""
-        signature = minhash._signature if type(minhash) is MinHash else signature_of(minhash)
-        if not self._keys:
+        signature: Any = minhash._signature if type(minhash) is MinHash else None
+        if signature.__class__ is self._ready_for:
+            # This is one step, and skips an id whose key another thread has yet to add.
+            keys: list[Any] = self._index._look_up(signature, self._keys)
+        else:
             with self._lock:
-                if not self._keys:
-                    self._adopt(signature)
-                    return self._index._look_up(signature, self._keys)
-        # This is one step, and skips an id whose key another thread has yet to add.
-        keys: list[Any] = self._index._look_up(signature, self._keys)
+                signature = self._signature_of(minhash)
+                keys = self._index._look_up(signature, self._keys)
         if len(keys) > 1:
             keys = list(dict.fromkeys(keys))
         return [pickle.loads(key) for key in keys] if self.prepickle else keys
@@ -98,6 +122,7 @@ class MinHashLSH:
             ids = self._ids.pop(self._stored(key), ())
             if not ids:
                 raise ValueError(f"the key {key!r} does not exist")
+            self._ready_for = None
             for number in ids:
                 self._index.remove(number)
                 del self._keys[number]
@@ -120,8 +145,7 @@ class MinHashLSH:
                 raise ValueError("the keys are overlapping: a key is in both indexes")
             if not keys:
                 return
-            if not self._keys:
-                self._adopt(theirs["_index"])
+            self._adopt(theirs["_index"], theirs.get("_origin", _OURS))
             self._index._merge_above(theirs["_index"], self._next_id)
             for number, key in keys.items():
                 self._ids[key] = (*self._ids.get(key, ()), self._next_id + number)
@@ -190,7 +214,7 @@ class MinHashLSH:
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
             copies = {name: getattr(self, name).copy() for name in ("_index", "_ids", "_keys")}
-            return {**self.__dict__, **copies, "_lock": None}
+            return {**self.__dict__, **copies, "_lock": None, "_ready_for": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, _lock=threading.RLock())

@@ -1,4 +1,4 @@
-"""datasketch's `MinHash`, on a `minwise.Signature`."""
+"""datasketch's `MinHash`, on a `minwise.Signature` or on the values of one of its schemes."""
 
 from __future__ import annotations
 
@@ -12,16 +12,16 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Self
 
 from minwise._minwise import Error, PolyHash, Signature
+from minwise.datasketch._schemes import SCHEMES, Values
 
 if TYPE_CHECKING:
-    import numpy
     from numpy.typing import NDArray
 
 # What `seed=None` stands for. There is one for the process, so that its sketches can be compared.
 _RANDOM_SEED = int.from_bytes(os.urandom(8))
 # An iterator is read this many items at a time.
 _BATCH = 1 << 16
-_DIFFERENT = "minwise's hash values differ from datasketch's"
+_DIFFERENT = "minwise's hash values differ from datasketch's unless a MinHash is given its scheme"
 
 
 @functools.lru_cache(maxsize=16)
@@ -48,11 +48,17 @@ def refuse(argument: str, reason: str) -> ValueError:
     return ValueError(f"minwise.datasketch cannot honour {argument}: {reason}")
 
 
-def signature_of(minhash: object) -> Signature:
+def state_of(minhash: Any, beside: str) -> Any:
+    """A sketch's `Signature` or `Values`. Beside one of their schemes, datasketch's own will do."""
     if isinstance(minhash, MinHash):
         return minhash._signature
+    if beside in SCHEMES and hasattr(minhash, "hashvalues"):
+        # Before 2.0, datasketch had one scheme and no name for it.
+        scheme = getattr(minhash, "scheme", "legacy")
+        return MinHash(seed=minhash.seed, hashvalues=minhash.hashvalues, scheme=scheme)._signature
     name = f"{type(minhash).__module__}.{type(minhash).__qualname__}"
-    raise TypeError(f"expected a minwise.datasketch.MinHash, not {name}: {_DIFFERENT}")
+    hint = "LeanMinHash(it) converts one of datasketch's"
+    raise TypeError(f"expected a minwise.datasketch.MinHash, not {name}: {_DIFFERENT}; {hint}")
 
 
 class MinHash:
@@ -60,9 +66,14 @@ class MinHash:
 
     Items are bytes, arrays, str or int. With a `hashfunc` they are whatever it takes, and its
     result, an int, is the item. `hashvalues` must come from this class's `digest`.
+
+    With one of datasketch's `scheme`s, it has that scheme's values instead, and needs NumPy. Items
+    are then bytes, arrays or str, and `hashvalues` and `permutations` may be datasketch's.
     """
 
     scheme = "minwise"
+    # `Values` under one of datasketch's schemes, and else a `Signature`.
+    _signature: Any
 
     def __init__(
         self,
@@ -72,22 +83,25 @@ class MinHash:
         hashfunc: Callable[[Any], int] | None = None,
         hashobj: None = None,
         hashvalues: Iterable[int] | None = None,
-        permutations: None = None,
+        permutations: Any = None,
         scheme: str | None = None,
     ) -> None:
         if gpu_mode != "disable" and gpu_mode != "detect":
             raise refuse(f"gpu_mode={gpu_mode!r}", "it runs on the CPU")
         if hashobj is not None:
             raise refuse("hashobj", "pass hashfunc, or neither")
-        if permutations is not None:
-            raise refuse("permutations", "its one hash function comes from the seed")
-        if scheme is not None and scheme != self.scheme:
-            raise refuse(f"scheme={scheme!r}", _DIFFERENT)
         if hashfunc is not None and not callable(hashfunc):
             raise ValueError("hashfunc must be callable")
         self.hashfunc = hashfunc
         self._seed = seed
-        if hashvalues is None:
+        if scheme is not None and scheme != "minwise":
+            if scheme not in SCHEMES:
+                raise refuse(f"scheme={scheme!r}", f"choose from {', '.join(SCHEMES)}")
+            self.scheme = scheme
+            self._signature = Values.make(scheme, seed, num_perm, hashvalues, permutations)
+        elif permutations is not None:
+            raise refuse("permutations", "without a scheme, one hash function comes from the seed")
+        elif hashvalues is None:
             self._signature = _empty(num_perm, seed).copy()
         else:
             self.hashvalues = hashvalues
@@ -100,11 +114,20 @@ class MinHash:
     @property
     def num_perm(self) -> int:
         """The number of slots."""
-        return self._signature.k
+        return len(self)
 
     @property
-    def hashvalues(self) -> NDArray[numpy.uint64]:
+    def permutations(self) -> NDArray[Any]:
+        """Under one of datasketch's schemes, each slot's multiplier and addend, read-only."""
+        if not isinstance(self._signature, Values):
+            raise AttributeError("a MinHash has permutations only if it is given a scheme")
+        return self._signature.maps.permutations
+
+    @property
+    def hashvalues(self) -> NDArray[Any]:
         """`digest`, read-only: a change to one of its elements would be lost."""
+        if isinstance(self._signature, Values):
+            return self._signature.array()
         # Each of datasketch's classes reads this, and before 2.0 none looks at `scheme` first.
         if sys._getframe(1).f_globals.get("__name__", "").partition(".")[0] == "datasketch":
             raise TypeError(f"datasketch cannot use a minwise.datasketch.MinHash: {_DIFFERENT}")
@@ -114,8 +137,11 @@ class MinHash:
 
     @hashvalues.setter
     def hashvalues(self, values: Iterable[int]) -> None:
-        # An unpickled sketch whose seed is None has the function of another process.
         old = getattr(self, "_signature", None)
+        if isinstance(old, Values):
+            self._signature = Values.make(self.scheme, self._seed, old.k, values, old.maps.given)
+            return
+        # An unpickled sketch whose seed is None has the function of another process.
         function = _function(self._seed) if old is None else old.hash_function
         try:
             self._signature = Signature.from_slots(values, function)
@@ -126,6 +152,9 @@ class MinHash:
         """Adds one item."""
         if self.hashfunc is not None:
             b = operator.index(self.hashfunc(b))
+            if isinstance(self._signature, Values):
+                self._signature.extend_hashed((b,))
+                return
         try:
             self._signature.insert(b)
         except TypeError:
@@ -134,7 +163,9 @@ class MinHash:
     def update_batch(self, b: Iterable[Any]) -> None:
         """Adds each item."""
         if self.hashfunc is not None and not isinstance(b, (str, bytes, bytearray)):
-            self._signature.extend(map(operator.index, map(self.hashfunc, b)))
+            state = self._signature
+            extend = state.extend_hashed if isinstance(state, Values) else state.extend
+            extend(map(operator.index, map(self.hashfunc, b)))
         elif type(b) is not list and isinstance(b, Iterator):
             while some := list(itertools.islice(b, _BATCH)):
                 self.update_batch(some)
@@ -142,32 +173,45 @@ class MinHash:
             try:
                 self._signature.extend(b)
             except TypeError as error:
-                if "not one string" in str(error):
+                if "not one string" in str(error) or isinstance(self._signature, Values):
                     raise
                 # Items that are in already change nothing by coming again.
                 self._signature.extend(map(_item, b))
 
+    def _state_of(self, other: MinHash) -> Any:
+        state = state_of(other, self.scheme)
+        theirs = state.maps.scheme if isinstance(state, Values) else "minwise"
+        if theirs != self.scheme:
+            raise ValueError(f"the sketches differ in their scheme: {self.scheme!r} and {theirs!r}")
+        return state
+
     def jaccard(self, other: MinHash) -> float:
         """The estimated Jaccard similarity."""
-        return self._signature.jaccard(signature_of(other)).value
+        if isinstance(self._signature, Values):
+            return self._signature.similarity(self._state_of(other))
+        return float(self._signature.jaccard(self._state_of(other)).value)
 
     def count(self) -> float:
         """The estimated number of distinct items."""
-        return self._signature.distinct().value
+        if isinstance(self._signature, Values):
+            return self._signature.count()
+        return float(self._signature.distinct().value)
 
     def merge(self, other: MinHash) -> None:
         """Makes this the sketch of the union."""
-        self._signature.merge(signature_of(other))
+        self._signature.merge(self._state_of(other))
 
-    def digest(self) -> NDArray[numpy.uint64]:
+    def digest(self) -> NDArray[Any]:
         """The slots, as a new array. This needs NumPy."""
         import numpy
 
+        if isinstance(self._signature, Values):
+            return self._signature.array().copy()
         return numpy.array(self._signature.slots(), dtype=numpy.uint64)
 
     def is_empty(self) -> bool:
         """Whether it has no items."""
-        return self._signature.is_empty()
+        return bool(self._signature.is_empty())
 
     def clear(self) -> None:
         """Forgets every item."""
@@ -179,7 +223,7 @@ class MinHash:
 
     __copy__ = copy
 
-    def _with(self, signature: Signature) -> Self:
+    def _with(self, signature: Signature | Values) -> Self:
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__)
         twin._signature = signature
@@ -190,9 +234,9 @@ class MinHash:
         """The sketch of the union of two or more."""
         if len(mhs) < 2:
             raise ValueError("a union takes at least two MinHashes")
-        merged = signature_of(mhs[0]).copy()
+        merged = state_of(mhs[0], "minwise").copy()
         for other in mhs[1:]:
-            merged.merge(signature_of(other))
+            merged.merge(mhs[0]._state_of(other))
         return mhs[0]._with(merged)
 
     @classmethod
@@ -213,6 +257,9 @@ class MinHash:
         made, seed = [object.__new__(cls) for _ in signatures], like._seed
         for minhash, signature in zip(made, signatures, strict=True):
             minhash.hashfunc, minhash._seed, minhash._signature = None, seed, signature
+        if (scheme := like.scheme) != cls.scheme:
+            for minhash in made:
+                minhash.scheme = scheme
         return made
 
     @classmethod
@@ -225,7 +272,7 @@ class MinHash:
             yield minhash
 
     def __len__(self) -> int:
-        return self._signature.k
+        return int(self._signature.k)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, MinHash) and self._signature == other._signature
+        return isinstance(other, MinHash) and bool(self._signature == other._signature)

@@ -14,7 +14,6 @@ pub(crate) struct Block<'a> {
     starts: [*const u8; BLOCK],
     lengths: [usize; BLOCK],
     /// Whether 16 bytes can be read at every start, however short its string.
-    #[cfg_attr(not(x86_kernels), expect(dead_code))]
     padded: bool,
     strings: PhantomData<&'a [u8]>,
 }
