@@ -39,6 +39,9 @@ pub struct ReadingFlags {
     /// What ends a line: lf, which takes in CRLF; or any, for a lone CR too [default: detected]
     #[arg(long, value_name = "KIND")]
     newline: Option<Newline>,
+    /// With Theta, hash integers as 4 bytes, as Iceberg does an int or a date
+    #[arg(long)]
+    int32: bool,
     /// Skip bad records and count them, instead of stopping at the first
     #[arg(long)]
     pub skip_bad: bool,
@@ -54,7 +57,7 @@ impl ReadingFlags {
             (self.format, self.encoding, self.newline);
         (reading.delimiter, reading.no_header) = (self.delimiter, self.no_header);
         (reading.no_quotes, reading.quotes) = (self.no_quotes, self.quotes);
-        reading.skip_bad = self.skip_bad;
+        (reading.skip_bad, reading.int32) = (self.skip_bad, self.int32);
         reading
     }
 }

@@ -167,7 +167,7 @@ impl Input {
 
     fn cut(self, items: Items, way: Way) -> Result<Feed> {
         let is_void = self.is_void();
-        let Self { name, reading, mut remarks, content, .. } = self;
+        let Self { name, mut reading, mut remarks, content, .. } = self;
         let usage = |cause: String| Err(Error::new(ErrorKind::Usage, cause));
         if items == Items::Keys && matches!(content, Content::Text(_)) {
             return usage(format!(
@@ -176,6 +176,12 @@ impl Input {
         }
         if items == Items::Ints && reading.selected().len() > 1 {
             return usage("several values are not one integer: give --items lines".into());
+        }
+        if reading.int32 {
+            if reading.keyer.is_default() {
+                return usage("--int32 is for Theta sketches: give --as theta".into());
+            }
+            reading.keyer = reading.keyer.with_int32();
         }
         let cutter = Cutter::new(items, reading.keyer)?;
         let origin = || Origin::new(name.clone(), reading.clone(), cutter.clone());

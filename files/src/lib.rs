@@ -13,12 +13,16 @@
 //! | get them by record, on any thread | [`Input::records`], then [`Chunk::for_each_record`] |
 //! | write some of the records out again | [`Source::open_twice`], then a [`RecordWriter`] |
 //! | write any file, whole or not at all | [`Output`] |
+//! | deduplicate a corpus in bounded memory | [`corpus::Job`] |
+//! | read or write the files of Theta, Mash and sourmash | [`foreign`] |
 //!
 //! A [`Reading`] holds the options. Nothing is printed: warnings and progress go to its
 //! [`Observer`]. Messages name the flags of the `minwise` command, and each option has the name of
 //! its flag. `docs/inputs.md` defines the formats.
 
 pub mod arrow;
+pub mod corpus;
+pub mod foreign;
 
 mod chunk;
 mod collect;

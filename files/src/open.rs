@@ -3,13 +3,15 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use minwise::{Items, SketchKind};
 
 use crate::columnar::store::Store;
 use crate::detect::binary;
 use crate::detect::decide::{self, Found, Remark};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
+use crate::foreign::{self, UNPACK_FACTOR};
 use crate::format::{Format, Named};
 use crate::input::{Content, Input, Text};
 use crate::reading::Reading;
@@ -17,6 +19,7 @@ use crate::stream::buffer::Buffer;
 use crate::stream::encoding::Encoding;
 use crate::stream::newline::Newline;
 use crate::stream::original::Originals;
+use crate::stream::raw::Counted;
 use crate::stream::unpack;
 use crate::text::lines;
 use crate::text::piece::Rest;
@@ -77,12 +80,22 @@ impl Opening<'_> {
         let (name, reading) = (self.name.to_owned(), self.reading.clone());
         let warning = format!("{name} lacks the end marker of BGZF, so it is probably truncated");
         let unfinished = move || reading.warn_once(&warning);
-        let (buffer, layers) = unpack::unpacked(Buffer::new(reader)?, unfinished)?;
+        let packed = Arc::default();
+        let (buffer, layers) =
+            unpack::unpacked(Buffer::new(Counted(reader, Arc::clone(&packed)))?, unfinished)?;
         let (head, reading) = (buffer.data(), self.reading);
         if SketchKind::of(head).map_err(Error::from)?.is_some() {
             // One byte more than it states, so that the decoder can refuse what trails.
             let most = SketchKind::stored_len(head).map_err(Error::from)?.saturating_add(1);
-            return Ok(Opened::Stored(all_of(buffer, most)?));
+            let mut bytes = Vec::new();
+            buffer.into_reader().take(most).read_to_end(&mut bytes)?;
+            return Ok(Opened::Stored(bytes));
+        }
+        if reading.format.is_none()
+            && reading.selected().is_empty()
+            && foreign::recognise(&name, head)
+        {
+            return foreign_bytes(buffer, &packed).map(Opened::Foreign);
         }
 
         let (named, mut remarks) = (Named::of(&name), Vec::new());
@@ -217,8 +230,18 @@ impl Opening<'_> {
     }
 }
 
-fn all_of(buffer: Buffer, most: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    buffer.into_reader().take(most).read_to_end(&mut bytes)?;
+/// All of another tool's file, of which `packed` bytes have been read. It states no length, so what
+/// it unpacks to is held to a multiple of its size.
+fn foreign_bytes(buffer: Buffer, packed: &AtomicU64) -> io::Result<Vec<u8>> {
+    const STEP: u64 = 1 << 20;
+    let (mut reader, mut bytes) = (buffer.into_reader(), Vec::new());
+    while reader.by_ref().take(STEP).read_to_end(&mut bytes)? > 0 {
+        if bytes.len() as u64 > UNPACK_FACTOR as u64 * packed.load(Relaxed) + STEP {
+            let cause = format!(
+                "it unpacks to more than {UNPACK_FACTOR} times its size, as no file of sketches does"
+            );
+            return Err(Error::new(ErrorKind::Limit, cause).into());
+        }
+    }
     Ok(bytes)
 }

@@ -51,6 +51,8 @@ pub struct Reading {
     /// How items become keys: the [`keyer`](minwise::HashFunction::keyer) of the function that they
     /// are for. The calls that are given a sketch use its own.
     pub keyer: Keyer,
+    /// Hash integers as four bytes, as Iceberg does an `int` or a `date`. It is only for Theta.
+    pub int32: bool,
     account: Arc<Account>,
 }
 

@@ -3,7 +3,11 @@
 use crate::format::Format;
 use crate::stream::encoding::Encoding;
 
-const REFUSED: [(&[u8], &str); 12] = [
+const REFUSED: [(&[u8], &str); 13] = [
+    (
+        b"\x89MWI\r\n\x1A\n",
+        "a saved index of dedup: give it to --against, as an ordinary uncompressed file",
+    ),
     (b"\x04\x22\x4D\x18", "LZ4 data: pipe it through lz4cat"),
     (b"\x1F\x9D", "data from compress: pipe it through zcat"),
     (b"\xFF\x06\0\0sNaPpY", "Snappy data: unpack it"),
