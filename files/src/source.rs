@@ -1,7 +1,7 @@
 //! The files that some paths name.
 
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -14,6 +14,7 @@ use crate::input::Content;
 use crate::open::{Opened, Opening, Purpose};
 use crate::reading::Reading;
 use crate::replay::Replay;
+use crate::stream::buffer::Reader;
 use crate::stream::raw::{Copied, Fingerprint, Fingerprinted, Metered};
 
 /// What Spark, Hadoop and their like leave beside the files of a data set.
@@ -150,7 +151,7 @@ impl Source {
         reading.temp_dir = Some(temp_dir.to_owned());
         let ((reader, file), name) = (self.bytes(&reading)?, self.name());
         let failed = |error| Error::io(&name, error);
-        let (reader, replay): (Box<dyn Read + Send>, _) = match &file {
+        let (reader, replay): (Reader, _) = match &file {
             Some(file) => {
                 let print = Fingerprint::default();
                 let replay =
@@ -167,7 +168,7 @@ impl Source {
     }
 
     /// Its stream, and the file if it is an ordinary one.
-    fn bytes(&self, reading: &Reading) -> Result<(Box<dyn Read + Send>, Option<Arc<File>>)> {
+    fn bytes(&self, reading: &Reading) -> Result<(Reader, Option<Arc<File>>)> {
         if is_stdin(&self.path) {
             return Ok((Box::new(Metered(io::stdin(), reading.clone())), None));
         }
@@ -177,7 +178,7 @@ impl Source {
 
     fn sniff(
         &self,
-        reader: Box<dyn Read + Send>,
+        reader: Reader,
         file: Option<Arc<File>>,
         reading: &Reading,
         items: Option<Items>,

@@ -58,6 +58,7 @@ fn of_system(error: &(dyn StdError + 'static)) -> Option<Error> {
         let io = it.downcast_ref::<io::Error>()?;
         match io.get_ref().and_then(|it| it.downcast_ref::<Error>()) {
             Some(ours) => Some(ours.duplicate()),
+            None if io.kind() == io::ErrorKind::OutOfMemory => Some(Error::of_io(io.kind().into())),
             None => io.raw_os_error().map(|code| Error::of_io(io::Error::from_raw_os_error(code))),
         }
     })

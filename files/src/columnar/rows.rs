@@ -260,9 +260,14 @@ impl RowChunk {
         let (mut has_rows, mut pass) = (false, |keys: &[u64]| sink.pass(keys));
         self.for_each_batch(|columns, _| {
             has_rows |= !columns[0].is_empty();
-            reader
-                .stream(&columns[0], 0..columns[0].len(), &mut pass)
-                .map_err(|it| shared.failed(it))
+            let (column, rows) = (&columns[0], 0..columns[0].len());
+            if !column.has_lists() {
+                return reader.stream(column, rows, &mut pass).map_err(|it| shared.failed(it));
+            }
+            reader.push_rows(column, rows, &mut Vec::new()).map_err(|it| shared.failed(it))?;
+            pass(&reader.keys);
+            reader.keys.clear();
+            Ok(())
         })?;
         reader.finish(&mut pass).map_err(|it| shared.failed(it))?;
         Ok(has_rows)

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::sync::Arc;
 
+use arrow_schema::ArrowError;
 use bytes::Bytes;
 use minwise::Items;
 use parquet::arrow::ProjectionMask;
@@ -136,7 +137,20 @@ impl Parquet {
             let builder = builder.with_projection(leaves).with_row_groups(vec![group]);
             builder.with_batch_size(batch.clamp(1, BATCH_ROWS as u64) as usize).build()
         });
-        Ok(Box::new(reader?))
+        // The footer and the pages each say how many rows there are.
+        let (mut reader, mut left) = (reader?, Some(rows));
+        Ok(Box::new(std::iter::from_fn(move || {
+            let (expected, next) = (left?, reader.next());
+            left = match &next {
+                Some(Ok(batch)) => expected.checked_sub(batch.num_rows() as u64),
+                None if expected > 0 => None,
+                _ => return next,
+            };
+            let cause = || {
+                ArrowError::ParquetError("a row group does not have the rows that it states".into())
+            };
+            if left.is_some() { next } else { Some(Err(cause())) }
+        })))
     }
 
     /// Tells the observer of the share of the file that so many rows are.
@@ -164,8 +178,12 @@ impl ChunkReader for Cursor {
         if start.saturating_add(length as u64) > self.length()? {
             return Err(ParquetError::EOF("a part of it lies past its end".into()));
         }
-        let mut bytes = vec![0; length];
-        self.at(start).read_exact(&mut bytes)?;
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(length).map_err(io::Error::from)?;
+        self.at(start).take(length as u64).read_to_end(&mut bytes)?;
+        if bytes.len() < length {
+            return Err(ParquetError::EOF("it has been cut short".into()));
+        }
         Ok(bytes.into())
     }
 }

@@ -77,6 +77,9 @@ impl Found {
             None if !reading.columns.is_empty() => Self::table(head, named, reading)?,
             None => Self::unaided(head, named, reading, asked)?,
         };
+        if asked.is_some() {
+            found.remarks.retain(|it| it.0 != "letters");
+        }
         found.stated = reading.format.is_some() || !reading.selected().is_empty();
         if reading.format.is_some() || text.is_empty() {
             return Ok(found);

@@ -80,6 +80,9 @@ struct Recording(Reader, Arc<Mutex<Vec<u8>>>);
 
 impl Read for Recording {
     fn read(&mut self, to: &mut [u8]) -> io::Result<usize> {
-        self.0.read(to).inspect(|&count| locked(&self.1).extend_from_slice(&to[..count]))
+        let (count, mut recorded) = (self.0.read(to)?, locked(&self.1));
+        recorded.try_reserve(count)?;
+        recorded.extend_from_slice(&to[..count]);
+        Ok(count)
     }
 }

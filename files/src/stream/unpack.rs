@@ -122,7 +122,7 @@ impl<F: Fn()> Members<F> {
 
     fn damaged(&self, cause: &str) -> io::Error {
         let (title, lower) = (self.kind.title(), cause.to_ascii_lowercase());
-        let error = if lower.contains("alloc") {
+        let error = if lower.contains("alloc") || lower.contains("out of memory") {
             let cause = format!("out of memory for the window of the {title} data");
             return io::Error::new(io::ErrorKind::OutOfMemory, cause);
         } else if lower.contains("too much memory") {

@@ -69,6 +69,13 @@ pub fn parse<'a>(rest: Rest<'a>, joined: &'a mut Vec<u8>) -> Option<Parsed<'a>> 
     Some((at, Ok(Piece::data(bases, Some(label)))))
 }
 
+/// Where the text of a record's `+` line ends, if it is more than the `+`.
+pub fn end_of_repeated_header(record: &[u8]) -> Option<usize> {
+    let plus = memchr::memmem::find(record, b"\n+")? + 1;
+    let length = lines::without_ending(lines::first(&record[plus..], true)?).len();
+    (length > 1).then_some(plus + length)
+}
+
 /// Ends a bad record where the next seems to start: at an `@` two lines above a `+`.
 fn broken(rest: Rest<'_>, mut at: usize, cause: String) -> Option<Parsed<'_>> {
     while at < rest.data.len() || !rest.last {

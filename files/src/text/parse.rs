@@ -12,7 +12,7 @@ use super::syntax::Syntax;
 use super::values::Expect;
 use super::{fastq, lines};
 use crate::cutter::Sink;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::origin::{Origin, Skips};
 use crate::reading::locked;
 use crate::record::Record;
@@ -142,6 +142,11 @@ impl TextChunk {
         let mut lines = Lines { data, counted: 0, line: self.line };
         let (mut at, mut expect, mut scratch) = (0, self.expect, Scratch::default());
         scratch.joined.trims = origin.cutter.items() == Items::Folded;
+        if deep && data.len() > 4 * CAPACITY && !matches!(syntax, Syntax::Lines) {
+            let reserved = scratch.reserve(data.len(), origin.reading.selected().len());
+            reserved
+                .map_err(|error| Error::io(&origin.name, error.into()).on("line", self.line))?;
+        }
         while at < data.len() {
             let (rest, is_start) = (&data[at..], self.index == 0 && at == 0);
             let line = || lines::first(rest, true).map(|line| (line.len(), lines::content(line)));

@@ -1,5 +1,7 @@
 //! What a parser is given, and what it gives back.
 
+use std::collections::TryReserveError;
+
 use super::lines;
 
 /// The text that is still to be parsed.
@@ -96,6 +98,14 @@ pub struct Scratch {
     pub text: Vec<u8>,
     pub label: Vec<u8>,
     pub joined: Joined,
+}
+
+impl Scratch {
+    /// Makes room for a record of `length` bytes and so many `values`, or says that there is none.
+    pub fn reserve(&mut self, length: usize, values: usize) -> Result<(), TryReserveError> {
+        self.text.try_reserve_exact(length)?;
+        self.joined.text.try_reserve_exact(if values > 1 { length } else { 0 })
+    }
 }
 
 /// Several values as the text of one record.

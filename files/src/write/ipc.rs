@@ -54,6 +54,10 @@ impl IpcWriter {
         while let Some(batch) = decoding(Format::Arrow, || batches.next().transpose())? {
             reading.check_cancelled()?;
             let verdicts = judge.next(batch.num_rows())?;
+            // An empty batch would have an empty dictionary, which a file cannot change later.
+            if !verdicts.kept.contains(&true) {
+                continue;
+            }
             let mut columns = batch.columns().to_vec();
             if verdicts.kept.contains(&false) {
                 let kept = BooleanArray::from(verdicts.kept);

@@ -154,6 +154,7 @@ impl Write for Packed {
             layer.pack()?;
         }
         let count = bytes.len().min(full - layer.held.len());
+        layer.held.try_reserve_exact(full - layer.held.len())?;
         layer.held.extend_from_slice(&bytes[..count]);
         Ok(count)
     }

@@ -16,6 +16,7 @@ static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 /// - An interrupt removes the drafts of [`Output`](crate::Output)s, on file systems where they need
 ///   a name, and waits for an output that is being put in place.
 /// - A write past the limit on file size is an error, and no signal.
+/// - An abort, which is how Rust meets an allocation that fails, ends it with status 1 and no core.
 /// - Damaged Parquet or Arrow data that makes a decoder panic gives its error alone.
 pub fn guard_process() {
     if GUARDED.swap(true, Relaxed) {
@@ -27,9 +28,15 @@ pub fn guard_process() {
             report(panic);
         }
     }));
-    // Without it the default stays, which is no worse than before.
     #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
+    {
+        use std::sync::Arc;
+
+        use signal_hook::{consts, flag};
+        // Where these fail, the default stays.
+        let _ = flag::register(consts::SIGXFSZ, Arc::default());
+        let _ = flag::register_conditional_shutdown(consts::SIGABRT, 1, Arc::new(true.into()));
+    }
 }
 
 /// The drafts that an interrupt removes. It waits until the guard is dropped.

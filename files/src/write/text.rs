@@ -21,7 +21,7 @@ use crate::text::piece::{Piece, Role};
 use crate::text::syntax::Syntax;
 use crate::text::table::Table;
 use crate::text::values::Expect;
-use crate::text::{json, lines};
+use crate::text::{fastq, json, lines};
 
 /// What two files must share to be joined.
 pub struct Shape {
@@ -252,7 +252,16 @@ impl Copying<'_, '_> {
             self.refusal(format!("{} cannot spell {:?}", encoding.name(), self.spelled))
         })?;
         self.to.write(&added)?;
-        self.pass(&bytes[at..])
+        // A `+` line that repeats the header must go on doing so.
+        let again = match self.layout.syntax {
+            Syntax::Fastq => fastq::end_of_repeated_header(bytes),
+            _ => None,
+        };
+        if let Some(again) = again {
+            self.pass(&bytes[at..again])?;
+            self.to.write(&added)?;
+        }
+        self.pass(&bytes[again.unwrap_or(at)..])
     }
 
     /// Writes the bytes that the next of the text came from.
