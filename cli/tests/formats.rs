@@ -181,3 +181,139 @@ fn compare_gives_the_mash_distance_of_kmers() {
     assert_eq!((distances[1], distances[2].to_bits()), (1.0, 0));
     assert!(folder.text("compare a b --items kmers:3").contains("Mash distance  0.231049"));
 }
+
+const X: &str = "ACGTTGCAAGGCTTAACCGGATATCGCGTA";
+const PROTEIN: &str = "MKVLAAGIVGLCSHDEQRNTYFWP";
+
+/// The exact count of a file, and what is said of it.
+#[track_caller]
+fn count(name: &str, file: impl AsRef<[u8]>, flags: &str) -> (u64, String) {
+    let output = Folder::new().write(name, file).run(&format!("count {name} {flags} --json"));
+    let said = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success(), "{name} {flags}: {said}");
+    let answer: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    (exact(&answer["distinct"]) as u64, said)
+}
+
+#[test]
+fn a_file_is_read_as_its_name_and_content_say() {
+    let (fasta, protein) = (format!(">a\n{X}\n"), format!(">p\n{PROTEIN}\n"));
+    for (name, file, flags, distinct) in [
+        ("x.fa", &fasta[..], "", 10),
+        ("x", &fasta.replace('T', "U"), "", 10),
+        ("x.FA", &format!(">a\n{}\n", X.to_lowercase()), "--items kmers:21", 10),
+        ("x.fa", &format!(">a\n{X}{X}"), "--items kmers:51", 10),
+        ("x.fa", &format!(">a\n{X}RYKMSWBDHVRYKM"), "", 10),
+        ("p.faa", &protein, "", 16),
+        ("p.fasta", &protein, "", 16),
+        ("p", &protein, "", 16),
+        ("p.faa", ">p\nGATTACAGG\n", "", 1),
+        ("a", "a\rb\rc", "", 3),
+        ("a", &("a\r".repeat(70_000) + "b\nc\r\nd\n"), "", 4),
+        ("a", "Zoë@x.org\nzoe\u{308}@x.org \n", "", 2),
+        ("a", "Zoë@x.org\nzoe\u{308}@x.org \n", "--items folded", 1),
+        ("a", "[12:00] up\n[12:01] down\n", "", 2),
+        ("a.csv", "id,t\n1,\"two\nlines\"\n2,b\n", "--column t", 2),
+        ("a.csv", "id,t\n1,\"two\nlines\"\n2,b\n", "--format csv", 2),
+        ("a.json", "{\"t\":1}\n{\"t\":2}\n", "--field t", 2),
+        ("a.json", "{\n \"t\": 1\n}\n{\n \"t\": 2\n}\n", "--field t", 2),
+        ("a", "a,b\n1,23\n12,3\n1,23\n", "--column a --column b", 2),
+        ("a", "a,b\nX ,y\nx,\" Y\"\n", "--column a --column 2 --items folded", 1),
+        ("a", r#"[{"a":1,"b":23},{"b":3,"a":12},{"a":"1","b":23}]"#, "--field a --field b", 2),
+    ] {
+        assert_eq!(count(name, file, flags), (distinct, String::new()), "{name} {flags}");
+    }
+    let wrapped = |width| {
+        let letters = PROTEIN.repeat(3) + &PROTEIN.chars().rev().collect::<String>();
+        ">p\n".to_owned() + &lines(letters.as_bytes().chunks(width).map(String::from_utf8_lossy))
+    };
+    let pair = Folder::new()
+        .write("a.faa", wrapped(60))
+        .write("b.faa", wrapped(80))
+        .json("compare a.faa b.faa");
+    assert_eq!([exact(&pair["jaccard"]), exact(&pair["mash_distance"])], [1.0, 0.0]);
+}
+
+#[test]
+fn a_doubt_is_voiced_and_the_flag_that_it_names_settles_it() {
+    let (fasta, protein) = (format!(">a\n{X}\n"), format!(">p\n{PROTEIN}\n"));
+    let swallowed = "n\tt\n1\t\"Hi\n2\tb\n3\tc\n4\tbye\"\n5\te\n";
+    let late = "a\n".repeat(70_000) + "b\rc\rd\r";
+    // The name, the file and the flags; then the count as it is, and with the flag that is named.
+    for (name, file, flags, found, settling, settled) in [
+        ("x.fa", X, "", 10, "--format fasta", 10),
+        ("x", &format!("{X}\n>b\nACGT\n"), "", 10, "--format lines", 3),
+        ("x", X, "", 1, "--items kmers:21", 10),
+        ("x.fa", "No such file, 404\n", "", 1, "--format lines", 1),
+        ("x.fq", &fasta, "", 10, "--format fasta", 10),
+        ("x.faa", &fasta, "", 10, "--items kmers", 10),
+        ("x.fa", &fasta, "--items lines", 2, "--format fasta", 1),
+        ("x.fa", &fasta, "--items words:1", 2, "--format lines", 2),
+        ("x", ">p\nMkvl\n", "", 2, "--format lines", 2),
+        ("x.gb", &format!("ORIGIN\n 1 {X}\n//\n"), "--items kmers:21", 10, "--format lines", 10),
+        ("a", "a\rb\rc\n", "", 3, "--newline lf", 1),
+        ("a", &late, "", 2, "--newline any", 4),
+        ("a", &format!("t\n{late}"), "--column t", 2, "--newline any", 4),
+        ("a.tsv", swallowed, "--column t", 2, "--no-quotes", 5),
+        ("a", &swallowed.replace('\t', ","), "--column t", 2, "--quotes", 2),
+        ("a.tsv", "t\n\"Hi\nb\nbye\"\n", "--column t", 1, "--no-quotes", 3),
+        ("a", "a,b;c\n1,2;3\n1,4;3\n", "--column 1", 1, "--delimiter", 2),
+        ("a.tsv", "a,b\n1,2\n1,3\n", "--column 1", 1, "--delimiter", 2),
+        ("a.csv", "t\na\n", "", 2, "--column", 1),
+        ("a", "{\"t\":1,\"n\":1}\n{\"t\":1,\"n\":2}\n", "", 2, "--field", 1),
+        ("a", "[{\"t\":1},{\"t\":2}]", "", 1, "--field", 2),
+        ("a.csv", "{\"t\":1}\n", "--field t", 1, "--format jsonl", 1),
+    ] {
+        let (distinct, said) = count(name, file, flags);
+        assert!(distinct == found && said.contains(settling), "{name} {flags}: {distinct}, {said}");
+        let flags = match settling {
+            "--items kmers" => "--items kmers:21".to_owned(),
+            "--delimiter" => format!("{flags} --delimiter ;"),
+            "--column" | "--field" => format!("{settling} t"),
+            _ => format!("{flags} {settling}"),
+        };
+        assert_eq!(count(name, file, &flags), (settled, String::new()), "{name} {flags}");
+    }
+    assert!(count("p.faa", protein, "--items kmers:3").1.contains("seems to hold proteins"));
+    assert!(count("a.gz", "a\n", "").1.contains("is not compressed"));
+    assert!(count("a", "é\n\n", "--encoding latin1").1.contains("looks like UTF-8"));
+    Folder::new().write("a", "a\n").fails(
+        "count a --format fasta --column t",
+        2,
+        "no fields or columns",
+    );
+}
+
+#[test]
+fn the_sketch_of_an_empty_file_takes_its_items_from_the_name() {
+    let folder = Folder::new();
+    let empty = b"\x1F\x8B\x08\0\0\0\0\0\0\x03\x03\0\0\0\0\0\0\0\0\0";
+    folder
+        .write("e.fq.gz", empty)
+        .write("x.fa", format!(">a\n{X}\n"))
+        .bytes("sketch e.fq.gz -o e.mws");
+    assert_eq!(exact(&folder.json("count e.mws x.fa")["distinct"]), 10.0);
+}
+
+#[test]
+fn qualities_are_printable() {
+    for qualities in ["I\0II", "I II", "II\x7FI", "I\tII", "III "] {
+        assert_refused(&format!("@a\nACGT\n+\nIIII\n@b\nACGT\n+\n{qualities}\n"), "", "line 5: ");
+    }
+}
+
+#[test]
+fn a_json_array_is_whole_or_refused() {
+    for (file, cause) in [
+        ("[{\"t\":1},\n{\"t\":2}", "line 2: the JSON is cut short"),
+        ("[{\"t\":1},\n{\"t\":\"2}]", "line 2: the JSON is cut short"),
+        ("[{\"t\":1}\n{\"t\":2}]", "line 2: the JSON does not allow"),
+        ("[{\"t\":1},\n]", "line 2: the JSON does not allow"),
+        ("[\n{\"t\":1}] x", "line 2: the JSON does not allow"),
+    ] {
+        assert_refused(file, "--field t --skip-bad", cause);
+    }
+    let file = "[{\"t\":\"a]\"},\n7, {\"u\":[]}, {\"t\":\"\\\\\"}]";
+    assert_refused(file, "--field t", "line 2: not a JSON object");
+    assert_items(file, "--field t --skip-bad", &["a]", "\\"]);
+}
