@@ -1,5 +1,6 @@
 //! Sketches of files, read as the command reads them.
 
+mod collection;
 mod inputs;
 mod job;
 mod options;
