@@ -7,7 +7,8 @@
 >>> print(a.jaccard(b))
 0.2500 (exact)
 
-`minwise.datasketch` has that package's two main classes, and `minwise.spark` works on DataFrames.
+`minwise.datasketch` has that package's two main classes, `minwise.spark` works on DataFrames, and
+`minwise.compat` has the sketches of Theta, Mash and sourmash.
 """
 
 from minwise._minwise import (

@@ -14,6 +14,8 @@ from minwise import BottomK, Collection, MinCount, PolyHash, Rarity, Scaled, Sig
 ROWS = 6000
 NUMBERS = [None if n % 97 == 0 else n * n % 13 for n in range(ROWS)]
 NAMES = [None if n is None else f"é\t{n}" for n in NUMBERS]
+# These differ only in their length or their last byte, around each length that is packed.
+LIKE_NAMES = ["a" * (n % 19) + ["", "\0", "b"][n % 3] for n in range(ROWS)]
 VALUES = [None if n % 11 == 0 else f"v{n % 1700}" for n in range(ROWS)]
 
 
@@ -40,6 +42,8 @@ def members(collection):
     [
         (NAMES, iter),
         (NAMES, pa.array),
+        (LIKE_NAMES, pa.array),
+        (LIKE_NAMES, pl.Series),
         (
             NAMES,
             lambda it: pa.chunked_array(pa.array(x).dictionary_encode() for x in (it[:9], it[9:])),
@@ -176,3 +180,13 @@ def test_search_ranks_by_similarity_or_containment():
     assert best.jaccard() == query.jaccard(collection["near"])
     with pytest.raises(minwise.Error, match="seed"):
         collection.search(BottomK(hash=PolyHash(1)))
+
+
+@pytest.mark.parametrize("count", [3, 700])
+@pytest.mark.parametrize("like", [BottomK(4), BottomK(), Scaled(20)], ids=repr)
+def test_long_columns_with_a_group_that_comes_late(count, like):
+    chance = np.random.default_rng(0)
+    groups, values = chance.integers(0, count, 200_000), chance.integers(0, 50_000, 200_000)
+    groups[-3:] = count
+    expected = {str(n): fed(like, values[groups == n]) for n in range(count + 1)}
+    assert members(Collection.from_groups(groups, values, like)) == expected

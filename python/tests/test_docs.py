@@ -1,7 +1,9 @@
-"""The examples of docs/python.md run, and print what their comments say."""
+"""The examples of the Python pages run, and print what their comments say."""
 
 import re
 from pathlib import Path
+
+import pytest
 
 
 def examples(page):
@@ -11,7 +13,8 @@ def examples(page):
     return found
 
 
-def test_the_examples(capsys):
-    for code in examples("python.md"):
+@pytest.mark.parametrize("page", ["python.md", "datasketch.md"])
+def test_the_examples(capsys, page):
+    for code in examples(page):
         exec(code, {})
         assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)

@@ -26,7 +26,7 @@ pub enum Value<'a> {
 /// An Arrow array of a type that [`holds`] accepts. It shares the array's buffers.
 #[derive(Clone)]
 pub struct Column {
-    len: usize,
+    pub(super) len: usize,
     /// `None` if no row is null.
     pub(super) nulls: Option<NullBuffer>,
     pub(super) layout: Layout,
@@ -142,13 +142,6 @@ impl Column {
         };
         let layout = Layout::Coded(indices, Arc::new(Dictionary { values, source: None }));
         Ok(Self { layout, ..self })
-    }
-
-    /// The column of its indices, if it is a dictionary.
-    pub fn dictionary_indices(&self) -> Option<Self> {
-        let Layout::Coded(indices, _) = &self.layout else { return None };
-        let layout = Layout::Integers(indices.clone());
-        Some(Self { len: self.len, nulls: self.nulls.clone(), layout })
     }
 
     /// The number of rows.

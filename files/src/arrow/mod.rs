@@ -21,6 +21,7 @@
 mod aligned;
 mod column;
 mod error;
+mod identity;
 mod integers;
 mod marks;
 mod reader;

@@ -3,7 +3,7 @@
 /// Asks for huge pages behind a vector's spare room, as NumPy does for its arrays. Otherwise there
 /// is a page fault for every four signatures.
 #[cfg(target_os = "linux")]
-pub fn prefer_huge<T>(words: &mut Vec<T>) {
+pub fn prefer_huge(words: &mut Vec<u64>) {
     const HUGE: usize = 1 << 21;
     let room = words.spare_capacity_mut().as_mut_ptr_range();
     let start = room.start.map_addr(|address| address.next_multiple_of(HUGE));
@@ -15,4 +15,4 @@ pub fn prefer_huge<T>(words: &mut Vec<T>) {
 }
 
 #[cfg(not(target_os = "linux"))]
-pub fn prefer_huge<T>(_: &mut Vec<T>) {}
+pub fn prefer_huge(_: &mut Vec<u64>) {}

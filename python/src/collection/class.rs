@@ -10,7 +10,7 @@ use pyo3::types::{PyDict, PyIterator, PyList, PyMapping, PyType};
 use crate::error::{Result, value_error};
 use crate::estimate::Estimate;
 use crate::hash::{HashFunction, or_default};
-use crate::input::{self, Row, type_name};
+use crate::input::{self, Groups, Row, type_name};
 use crate::shared::Shared;
 use crate::sketch::{Sketch, key_reader, wrap};
 use crate::stored::{self, Reduced};
@@ -87,20 +87,23 @@ impl Collection {
     fn extend(&self, groups: &Bound<'_, PyAny>, values: &Bound<'_, PyAny>) -> Result<()> {
         let (py, template) = (groups.py(), self.members(groups.py()).template().clone());
         let (reader, mut builder) = (key_reader(&template)?, CollectionBuilder::new(template)?);
-        let places = input::places(groups, &mut builder)?;
-        let (mut left, mut spread) = (&places[..], Vec::new());
-        let unequal =
-            |what| value_error(format!("there are {} groups, and {what} values", places.len()));
+        let mut groups = Groups::new(groups, &mut builder)?;
+        let (count, mut taken, mut spread) = (groups.len, 0, Vec::new());
+        let unequal = |what| value_error(format!("there are {count} groups, and {what} values"));
         input::rows(values, reader, Row::Any, &mut |keys, offsets| {
-            let some = left.split_off(..offsets.len() - 1).ok_or_else(|| unequal("more"))?;
-            if offsets.iter().zip(0..).fold(0, |any, (offset, row)| any | offset ^ row) == 0 {
-                return Ok(builder.insert_rows(some, keys)?);
+            let places = groups.take(offsets.len() - 1, &mut builder)?;
+            taken += offsets.len() - 1;
+            if taken > count {
+                return Err(unequal("more"));
+            }
+            if offsets.iter().zip(0..).fold(0, |any, (offset, row)| any | (offset ^ row)) == 0 {
+                return Ok(builder.insert_rows(places, keys)?);
             }
             spread.clear();
-            some.iter().zip(&offsets[1..]).for_each(|(&place, &end)| spread.resize(end, place));
+            places.iter().zip(&offsets[1..]).for_each(|(&place, &end)| spread.resize(end, place));
             Ok(builder.insert_rows(&spread, keys)?)
         })?;
-        if !left.is_empty() {
+        if taken < count {
             return Err(unequal("fewer"));
         }
         self.absorb(py, Arc::new(py.detach(|| builder.finish())))

@@ -1,20 +1,18 @@
 //! A column of groups, as the place of each row's group in a collection.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 
-use minwise::{CollectionBuilder, Items, Keyer};
-use minwise_files::arrow::{Column, KeyReader, Value};
+use foldhash::fast::RandomState;
+use minwise::CollectionBuilder;
+use minwise_files::arrow::{Column, Value};
 use pyo3::prelude::*;
 
 use super::source::Source;
-use super::stream::{STRETCH, detached};
 use super::value::Held;
-use crate::boundary::pages;
 use crate::error::{Result, value_error};
 
-const RUN: usize = 1 << 11;
 /// Integers below this find their place in a table, and others through a hash map.
 const SMALL: u64 = 1 << 20;
 const UNKNOWN: u32 = u32::MAX;
@@ -36,102 +34,120 @@ pub fn name(value: &Bound<'_, PyAny>) -> Result<String> {
     name_of(Held::of(value)?.value()).map(Cow::into_owned)
 }
 
-/// The place of each row's group. New names are added to the collection as they come.
-pub fn places(groups: &Bound<'_, PyAny>, builder: &mut CollectionBuilder) -> Result<Vec<u32>> {
-    let mut found = Places { builder, places: Vec::new() };
-    // Only a guess, so that the places need not move as they grow.
-    let _ = found.places.try_reserve_exact(groups.len().unwrap_or(0));
-    pages::prefer_huge(&mut found.places);
-    let mut integers = Known::default();
-    match Source::of(groups)? {
-        Source::Objects(all) => {
-            all.try_iter()?.try_for_each(|group| found.push(Held::of(&group?)?.value()))?;
-        }
-        Source::Columns(mut chunks) => chunks.try_for_each(|column| {
-            let (column, mut codes) = (column?, Known::default());
-            // The codes of a dictionary hold for its chunk alone.
-            let (numbers, known) = match column.dictionary_indices() {
-                Some(indices) => (indices, &mut codes),
-                None => (column.clone(), &mut integers),
-            };
-            detached(groups.py(), column.len(), STRETCH, |rows| {
-                found.read(&column, &numbers, known, rows)
-            })
-        })?,
-    }
-    Ok(found.places)
+fn place(builder: &mut CollectionBuilder, group: Value<'_>) -> Result<u32> {
+    Ok(builder.place(&name_of(group)?)?)
 }
 
-struct Places<'a> {
-    builder: &'a mut CollectionBuilder,
+/// The groups of the rows to come. Taking them needs no GIL, so it keeps step with the values.
+#[derive(Default)]
+pub struct Groups {
+    pub len: usize,
+    chunks: VecDeque<Column>,
+    /// The rows taken of the first chunk or, for an iterable, of `places`.
+    taken: usize,
+    /// Those of the last rows taken or, for an iterable, of all.
     places: Vec<u32>,
+    is_iterable: bool,
+    known: Known,
 }
 
-/// The places of the integers, or codes, that have come before.
+impl Groups {
+    /// New names are added to the collection as they come.
+    pub fn new(groups: &Bound<'_, PyAny>, builder: &mut CollectionBuilder) -> Result<Self> {
+        Ok(match Source::of(groups)? {
+            Source::Columns(chunks) => {
+                let chunks: VecDeque<_> = chunks.collect::<Result<_>>()?;
+                Self { len: chunks.iter().map(Column::len).sum(), chunks, ..Self::default() }
+            }
+            Source::Objects(all) => {
+                let each = all.try_iter()?.map(|it| place(builder, Held::of(&it?)?.value()));
+                let places: Vec<_> = each.collect::<Result<_>>()?;
+                Self { len: places.len(), places, is_iterable: true, ..Self::default() }
+            }
+        })
+    }
+
+    /// The places of the next `count` rows, or of as many as are left.
+    pub fn take(&mut self, count: usize, builder: &mut CollectionBuilder) -> Result<&[u32]> {
+        if self.is_iterable {
+            let start = self.taken;
+            self.taken = self.len.min(start + count);
+            return Ok(&self.places[start..self.taken]);
+        }
+        self.places.clear();
+        while let Some(chunk) = self.chunks.front().filter(|_| self.places.len() < count) {
+            let rows = self.taken..chunk.len().min(self.taken + count - self.places.len());
+            self.taken = rows.end;
+            self.known.push_places(chunk, rows, builder, &mut self.places)?;
+            if self.taken == chunk.len() {
+                // The codes of a dictionary hold for its chunk alone.
+                if chunk.dictionary_indices().is_some() {
+                    self.known = Known::default();
+                }
+                self.chunks.pop_front();
+                self.taken = 0;
+            }
+        }
+        Ok(&self.places)
+    }
+}
+
+/// The places of the integers, codes and short strings that have come before.
 #[derive(Default)]
 struct Known {
     small: Vec<u32>,
-    large: HashMap<u64, u32, foldhash::fast::RandomState>,
+    large: HashMap<u64, u32, RandomState>,
+    strings: HashMap<[u64; 2], u32, RandomState>,
+    numbers: Vec<u64>,
+    packed: Vec<[u64; 2]>,
 }
 
 impl Known {
-    #[inline]
-    fn place(&mut self, number: u64) -> &mut u32 {
-        if number >= SMALL {
-            return self.large.entry(number).or_insert(UNKNOWN);
-        }
-        if number as usize >= self.small.len() {
-            self.small.resize((number as usize + 1).next_power_of_two(), UNKNOWN);
-        }
-        &mut self.small[number as usize]
-    }
-}
-
-impl Places<'_> {
-    fn place(&mut self, group: Value<'_>) -> Result<u32> {
-        Ok(self.builder.place(&name_of(group)?)?)
-    }
-
-    fn push(&mut self, group: Value<'_>) -> Result<()> {
-        self.place(group).map(|place| self.places.push(place))
-    }
-
-    /// Rows that have the same one of `numbers` are in the same group. It may be of strings too.
-    fn read(
+    /// Looks every row up in a tight loop, and then names the few that are left.
+    fn push_places(
         &mut self,
         groups: &Column,
-        numbers: &Column,
-        known: &mut Known,
         rows: Range<usize>,
+        builder: &mut CollectionBuilder,
+        places: &mut Vec<u32>,
     ) -> Result<()> {
-        let mut reader = KeyReader::new(Items::Ints, Keyer::default())?;
-        for start in rows.clone().step_by(RUN) {
-            let rows = start..rows.end.min(start + RUN);
-            reader.keys.clear();
-            if reader.push_range(numbers, rows.clone()).is_ok() && reader.keys.len() == rows.len() {
-                for (row, &number) in rows.zip(&reader.keys) {
-                    self.push_known(known.place(number), groups, row)?;
-                }
-                continue;
-            }
-            for row in rows {
-                match numbers.value(row)? {
-                    Value::Int(number) => {
-                        self.push_known(known.place(number as u64), groups, row)?
-                    }
-                    other => self.push(other)?,
-                }
-            }
+        let (first, codes) = (places.len(), groups.dictionary_indices());
+        let numbers = codes.as_ref().unwrap_or(groups).words(rows.clone(), &mut self.numbers);
+        self.packed.clear();
+        if let Some(numbers) = numbers {
+            let (small, large) = (&self.small[..], &self.large);
+            places.extend(numbers.iter().map(|&number| match small.get(number as usize) {
+                Some(&place) if number < SMALL => place,
+                _ => large.get(&number).copied().unwrap_or(UNKNOWN),
+            }));
+        } else {
+            groups.push_packed(rows.clone(), &mut self.packed);
+            places.extend(self.packed.iter().map(|it| *self.strings.get(it).unwrap_or(&UNKNOWN)));
         }
-        Ok(())
-    }
+        places.resize(first + rows.len(), UNKNOWN);
+        let places = &mut places[first..];
+        groups.nulls_among(rows.clone()).for_each(|at| places[at] = UNKNOWN);
+        if !places.iter().fold(false, |any, &place| any | (place == UNKNOWN)) {
+            return Ok(());
+        }
 
-    #[inline(always)]
-    fn push_known(&mut self, place: &mut u32, groups: &Column, row: usize) -> Result<()> {
-        if *place == UNKNOWN {
-            *place = self.place(groups.value(row)?)?;
+        for (at, found) in places.iter_mut().enumerate().filter(|it| *it.1 == UNKNOWN) {
+            let group = groups.value(rows.start + at)?;
+            *found = place(builder, group)?;
+            match (numbers.map(|it| it[at]), self.packed.get(at)) {
+                _ if group == Value::Null => {}
+                (Some(number @ ..SMALL), _) => {
+                    let room = (number as usize + 1).next_power_of_two();
+                    self.small.resize(room.max(self.small.len()), UNKNOWN);
+                    self.small[number as usize] = *found;
+                }
+                (Some(number), _) => _ = self.large.insert(number, *found),
+                (None, Some(&packed)) if packed != [0; 2] => {
+                    _ = self.strings.insert(packed, *found)
+                }
+                _ => {}
+            }
         }
-        self.places.push(*place);
         Ok(())
     }
 }

@@ -20,7 +20,7 @@ mod stream;
 mod value;
 
 pub use aligned::{numbers, timed};
-pub use groups::{name, places};
+pub use groups::{Groups, name};
 pub use rows::{Row, rows};
 pub use stream::{detached, one, stream};
 pub use value::{bytes_of, type_name};
