@@ -60,6 +60,42 @@ impl Entry {
         if self.name.is_empty() { &self.filename } else { &self.name }
     }
 
+    /// The same entry with its sketch cut down to `smaller`, and the abundances that are left.
+    #[must_use]
+    pub fn cut_to(mut self, smaller: AnySketch) -> Self {
+        if smaller.hashes() != self.sketch.hashes() {
+            let left = smaller.hashes().unwrap_or_default().iter();
+            let counts = left.map(|&hash| self.abundance(hash)).collect();
+            self.abundances = self.abundances.and(Some(counts));
+            self.unordered_counts.clear();
+        }
+        Self { sketch: smaller, ..self }
+    }
+
+    /// Makes this the entry of both inputs, under its own names. Lengths add up, and so do
+    /// abundances; what either lacks, the result lacks.
+    ///
+    /// # Errors
+    ///
+    /// As [`AnySketch::merge`].
+    pub fn merge(&mut self, other: &Self) -> Result<()> {
+        let mut union = self.sketch.clone();
+        union.merge(&other.sketch)?;
+        let hashes = union.hashes().unwrap_or_default().iter();
+        let sums = hashes.map(|&hash| self.abundance(hash).saturating_add(other.abundance(hash)));
+        self.abundances = (self.abundances.is_some() && other.abundances.is_some()).then(|| sums.collect());
+        let is_known = self.length > 0 && other.length > 0;
+        self.length = if is_known { self.length.saturating_add(other.length) } else { 0 };
+        (self.sketch, self.unordered_counts) = (union, Vec::new());
+        Ok(())
+    }
+
+    /// 0 if it has no such hash, or no abundances.
+    fn abundance(&self, hash: u64) -> u64 {
+        let at = self.sketch.hashes().and_then(|hashes| hashes.binary_search(&hash).ok());
+        at.and_then(|at| self.abundances.as_ref()?.get(at).copied()).unwrap_or(0)
+    }
+
     /// The abundances of the first `count` hashes, if it has them.
     pub(super) fn abundances_of(&self, count: usize) -> Result<Option<&[u64]>> {
         let Some(abundances) = &self.abundances else { return Ok(None) };
