@@ -74,7 +74,7 @@ impl Theta {
         // distinct, which spares it the hashes that would come and go.
         if self.0.limit() == range {
             let k = self.0.max_len();
-            let (first, wanted) = (integers.len().min(512 * k), k + k / 8 + 4 * k.isqrt() + 4);
+            let (first, wanted) = (integers.len().min(128 * k), k + k / 8 + 4 * k.isqrt() + 4);
             if first > 4 * wanted {
                 let guess = range / first as u64 * wanted as u64;
                 murmur.integers_below(engine, &integers[..first], guess, &mut hashes);
