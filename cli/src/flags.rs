@@ -3,10 +3,11 @@
 use std::str::FromStr;
 use std::thread::available_parallelism;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::value_parser;
 use minwise::{HashFunction, Items, PolyHash};
 
+use crate::foreign::Tool;
 use crate::message::usage;
 use crate::output::fraction;
 
@@ -89,6 +90,15 @@ impl Shared {
             None => PolyHash::new(seed),
         };
         Ok((*hash).clone())
+    }
+
+    /// The same for another tool's function. `items` are those of `stored`.
+    pub fn hash_of(&self, tool: Tool, stored: Option<(&HashFunction, Items)>) -> Result<HashFunction> {
+        let cause = "--independence is that of our polynomial, not of another tool's function";
+        ensure!(self.independence.is_none(), usage(cause));
+        let stored = stored.filter(|it| Tool::of(it.0).is_some());
+        let items = stored.map(|it| it.1).filter(|&it| it != Items::Keys);
+        tool.function(self.seed.or(stored.and_then(|it| it.0.seed())), self.items.or(items))
     }
 
     /// Sizes rayon's global pool, of which this thread becomes a member. Call it once.

@@ -5,6 +5,7 @@ mod commands;
 mod compare;
 mod dedup;
 mod flags;
+mod foreign;
 mod gather;
 mod message;
 mod output;

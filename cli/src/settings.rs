@@ -6,8 +6,10 @@ use minwise::{
     Accuracy, AnySketch, BottomK, Entropy, HashFunction, Items, Median, MinCount, Rarity, Scaled,
     Sketch, Window,
 };
+use minwise_files::foreign::Choice;
 
 use crate::flags::Shared;
+use crate::foreign::Tool;
 use crate::message::{note, usage};
 use crate::output::fraction;
 
@@ -40,6 +42,12 @@ pub struct Settings {
     failure: Option<f64>,
     #[arg(skip)]
     purpose: Purpose,
+    /// The tool whose function and defaults were asked for.
+    #[arg(skip)]
+    pub tool: Option<Tool>,
+    /// Whether to count how often each hash of a raw input comes.
+    #[arg(skip)]
+    pub abundance: bool,
 }
 
 /// What a command needs of its sketch.
@@ -63,7 +71,8 @@ impl Settings {
     /// For the entropy of a walk.
     pub fn for_walk(shared: Shared) -> Self {
         let (scaled, min_count, window, epsilon, failure) = Default::default();
-        Self { shared, scaled, min_count, window, epsilon, failure, purpose: Purpose::Walk }
+        let (purpose, tool, abundance) = (Purpose::Walk, None, false);
+        Self { shared, scaled, min_count, window, epsilon, failure, purpose, tool, abundance }
     }
 
     /// Keeps what the rarity of each of `counts` needs, if there are any.
@@ -71,9 +80,24 @@ impl Settings {
         Self { purpose: counts.iter().copied().max().map_or(Purpose::Set, Purpose::Counts), ..self }
     }
 
+    /// What to take from another tool's file: what the flags say, or else what goes with `like`.
+    pub fn choice(&self, like: Option<&AnySketch>) -> Choice {
+        let mut choice = Choice::default();
+        let (Shared { items, k, seed, .. }, hash) = (&self.shared, like.map(Sketch::hash_function));
+        choice.items = items.or(like.map(Sketch::items).filter(|it| matches!(it, Items::Kmers(_))));
+        choice.scaled = self.scaled.map(|_| true).or(k.map(|_| false));
+        choice.scaled = choice.scaled.or(like.map(|it| it.k().is_none()));
+        choice.seed = seed.or(hash.filter(|it| Tool::of(it) == Some(Tool::Theta)).and_then(|it| it.seed()));
+        choice
+    }
+
     /// An empty sketch as the flags say, with what they leave out taken from `stored`.
     pub fn empty(&self, stored: Option<&AnySketch>) -> Result<AnySketch> {
-        let hash = self.shared.hash(stored.map(Sketch::hash_function))?;
+        let function = stored.map(Sketch::hash_function);
+        let hash = match self.tool.or(function.and_then(Tool::of)) {
+            Some(tool) => self.shared.hash_of(tool, function.zip(stored.map(Sketch::items)))?,
+            None => self.shared.hash(function)?,
+        };
         let Some(stored) = stored else { return self.fresh(&hash).map_err(usage) };
         let items = self.shared.items.unwrap_or(stored.items());
         let mut empty = self.adopt(stored.clone(), &hash, items)?;
@@ -96,9 +120,14 @@ impl Settings {
         Ok(empty)
     }
 
-    /// Under `--min-count`, what counts the items that then make a sketch like `empty`.
+    /// Under `--min-count` or `--abundance`, what counts the items that then make a sketch like `empty`.
     pub fn counter(&self, empty: &AnySketch) -> Result<Option<MinCount>> {
-        let Some(least) = self.min_count.filter(|&least| least > 1) else { return Ok(None) };
+        let least = self.min_count.unwrap_or(1);
+        if least == 1 && !self.abundance {
+            return Ok(None);
+        }
+        let is_theta = Tool::of(empty.hash_function()) == Some(Tool::Theta);
+        ensure!(!is_theta, usage("a Theta sketch has no --min-count or --abundance"));
         let counter = match empty {
             AnySketch::BottomK(it) => MinCount::new(it.k(), least, it.hash_function())?,
             AnySketch::Scaled(it) => {
@@ -126,6 +155,9 @@ impl Settings {
         };
         if let Some(scale) = self.scaled {
             return Ok(Scaled::new(scale, hash)?.into());
+        }
+        if let Some(tool) = self.tool {
+            return Ok(tool.empty(self.shared.k, hash)?);
         }
         Ok(match (self.accuracy()?, self.window, self.purpose) {
             (Some(it), Some(span), _) => {
@@ -182,6 +214,9 @@ impl Settings {
             return Ok(if is_finer { scaled.cut_to(scale)? } else { scaled }.into());
         }
         match (self.shared.k, stored.k()) {
+            (Some(k), None) if Tool::of(hash) == Some(Tool::Theta) => {
+                Ok(stored.to_scaled()?.with_max_len(k).map_err(usage)?.into())
+            }
             (Some(_), None) => bail!("a {kind} sketch has no k: --scaled cuts it down"),
             (Some(k), Some(own)) if k < own => {
                 stored.cut_to(k).with_context(|| format!("cannot apply -k {k}"))

@@ -7,11 +7,21 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use minwise::{AnySketch, Catalog, Collection, Items, Sketch, SketchKind};
+use minwise_files::foreign::{self, Choice, Entry, Format};
 use minwise_files::{Input, Opened, Reading, Source};
 
+use crate::foreign::{collection, members};
 use crate::output;
 
 pub enum Stored {
+    Sketch(AnySketch),
+    Collection(Collection),
+    /// The sketches of another tool's file, with what it says of them. There is at least one.
+    Foreign(Vec<Entry>),
+}
+
+/// What is stored, without what another tool's file says of it.
+pub enum Plain {
     Sketch(AnySketch),
     Collection(Collection),
 }
@@ -23,11 +33,12 @@ pub enum Content {
 }
 
 impl Content {
-    /// `items` is what the user asked for, if anything.
-    pub fn open(source: &Source, reading: &Reading, items: Option<Items>) -> Result<Self> {
+    /// `items` is what the user asked for, if anything, and `choice` is for another tool's file.
+    pub fn open(source: &Source, reading: &Reading, items: Option<Items>, choice: &Choice) -> Result<Self> {
         let stored = match source.open(reading, items)? {
             Opened::Raw(input) => return Ok(Self::Raw(input)),
-            Opened::Stored(bytes) | Opened::Foreign(bytes) => Stored::from_bytes(&bytes),
+            Opened::Stored(bytes) => Stored::from_bytes(&bytes),
+            Opened::Foreign(bytes) => Stored::from_foreign(&bytes, choice),
         };
         Ok(Self::Stored(Box::new(stored.with_context(|| source.name())?)))
     }
@@ -44,9 +55,15 @@ impl Stored {
         })
     }
 
+    fn from_foreign(bytes: &[u8], choice: &Choice) -> Result<Self> {
+        let entries = foreign::read(bytes, choice)?;
+        ensure!(!entries.is_empty(), "it holds no sketch");
+        Ok(Self::Foreign(entries))
+    }
+
     /// Reads a file that must be a stored sketch or collection.
-    pub fn read(source: &Source, reading: &Reading) -> Result<Self> {
-        match Content::open(source, reading, None)? {
+    pub fn read(source: &Source, reading: &Reading, choice: &Choice) -> Result<Self> {
+        match Content::open(source, reading, None, choice)? {
             Content::Stored(stored) => Ok(*stored),
             Content::Raw(_) => {
                 bail!("{} is not a stored sketch; `minwise sketch` makes one", source.name())
@@ -59,22 +76,63 @@ impl Stored {
         match self {
             Self::Sketch(it) => it,
             Self::Collection(it) => it.template(),
+            Self::Foreign(entries) => &entries[0].sketch,
         }
+    }
+
+    /// The number of its members, unless it is one sketch.
+    pub fn members(&self) -> Option<usize> {
+        match self {
+            Self::Sketch(_) => None,
+            Self::Collection(it) => Some(it.len()),
+            Self::Foreign(entries) => Some(entries.len()).filter(|&count| count > 1),
+        }
+    }
+
+    /// Another tool's file is a sketch if it holds one, and else a collection.
+    pub fn into_plain(self) -> Result<Plain> {
+        Ok(match self {
+            Self::Sketch(it) => Plain::Sketch(it),
+            Self::Collection(it) => Plain::Collection(it),
+            Self::Foreign(mut one) if one.len() == 1 => Plain::Sketch(one.remove(0).sketch),
+            Self::Foreign(entries) => Plain::Collection(collection(entries)?),
+        })
+    }
+
+    /// A collection's members come in order of name.
+    pub fn into_entries(self) -> Result<Vec<Entry>> {
+        Ok(match self {
+            Self::Sketch(it) => vec![Entry::counted("", it)?],
+            Self::Collection(it) => members(&it),
+            Self::Foreign(entries) => entries,
+        })
     }
 
     /// The sketch of all its items.
-    pub fn into_union(self) -> AnySketch {
-        match self {
-            Self::Sketch(it) => it,
-            Self::Collection(it) => it.union(),
-        }
+    pub fn into_union(self) -> Result<AnySketch> {
+        Ok(match self.into_plain()? {
+            Plain::Sketch(it) => it,
+            Plain::Collection(it) => it.union(),
+        })
     }
 
-    pub fn save(&self, path: &Path) -> Result<()> {
+    /// Writes it in the format that its function and `path` call for.
+    pub fn save(self, path: &Path) -> Result<()> {
+        let format = Format::for_path(path, self.like());
+        self.save_as(path, format)
+    }
+
+    /// `None` is minwise's own form.
+    pub fn save_as(self, path: &Path, format: Option<Format>) -> Result<()> {
+        if let Some(format) = format {
+            let bytes = foreign::write(format, &self.into_entries()?)?;
+            return output::to_file(path, |out| Ok(out.write_all(&bytes)?));
+        }
+        let plain = self.into_plain()?;
         output::to_file(path, |out| {
-            Ok(match self {
-                Self::Sketch(it) => out.write_all(&it.to_bytes()),
-                Self::Collection(it) => it.write_to(out),
+            Ok(match plain {
+                Plain::Sketch(it) => out.write_all(&it.to_bytes()),
+                Plain::Collection(it) => it.write_to(out),
             }?)
         })
     }

@@ -6,10 +6,11 @@ use anyhow::{Context, Result, bail};
 use minwise::Sketch;
 use minwise_files::Source;
 
+use crate::foreign::{self, Picking};
 use crate::output;
 use crate::reading::ReadingFlags;
 use crate::settings::is_blank;
-use crate::stored::Stored;
+use crate::stored::{Plain, Stored};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -19,24 +20,32 @@ pub struct Args {
     /// Where to store their union; - for standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    #[command(flatten)]
+    picking: Picking,
 }
 
 pub fn run(args: Args) -> Result<()> {
     output::check_sketch_path(&args.output)?;
-    let reading = ReadingFlags::default().reading();
+    let (reading, choice) = (ReadingFlags::default().reading(), args.picking.choice());
     let mut sources = Source::of_each(&args.sketches, &reading)?.into_iter().flatten();
     let first = sources.next().context("there is no sketch to merge")?;
-    let mut union = Stored::read(&first, &reading)?;
+    let mut union = Stored::read(&first, &reading, &choice)?;
     for source in sources {
         let failed = || format!("cannot merge {} and {}", first.name(), source.name());
-        union = merged(union, Stored::read(&source, &reading)?).with_context(failed)?;
+        union = merged(union, Stored::read(&source, &reading, &choice)?).with_context(failed)?;
     }
     union.save(&args.output)
 }
 
 fn merged(a: Stored, b: Stored) -> Result<Stored> {
-    match (a, b) {
-        (Stored::Sketch(mut a), Stored::Sketch(mut b)) => {
+    let plain = match (a, b) {
+        (Stored::Foreign(a), Stored::Foreign(b)) if (a.len() == 1) == (b.len() == 1) => {
+            return foreign::merged(a, b).map(Stored::Foreign);
+        }
+        (a, b) => (a.into_plain()?, b.into_plain()?),
+    };
+    match plain {
+        (Plain::Sketch(mut a), Plain::Sketch(mut b)) => {
             if is_blank(&a) {
                 a = a.with_items(b.items())?;
             } else if is_blank(&b) {
@@ -44,7 +53,7 @@ fn merged(a: Stored, b: Stored) -> Result<Stored> {
             }
             Ok(a.merge(&b).map(|()| Stored::Sketch(a))?)
         }
-        (Stored::Collection(mut a), Stored::Collection(b)) => {
+        (Plain::Collection(mut a), Plain::Collection(b)) => {
             Ok(a.merge(&b).map(|()| Stored::Collection(a))?)
         }
         _ => bail!(

@@ -2,15 +2,17 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use minwise::{AnySketch, Collection, Family, Sketch};
 use minwise_files::Source;
+use minwise_files::foreign::Entry;
 use serde_json::{Value, json};
 
 use crate::cell::push_name;
+use crate::foreign::Picking;
 use crate::output::{self, estimate_json};
 use crate::reading::ReadingFlags;
-use crate::stored::Stored;
+use crate::stored::{Plain, Stored};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -19,6 +21,8 @@ pub struct Args {
     /// Print JSON, with the hashes or the members
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    picking: Picking,
 }
 
 type Facts = Vec<(&'static str, Value)>;
@@ -26,18 +30,32 @@ type Facts = Vec<(&'static str, Value)>;
 pub fn run(args: Args) -> Result<()> {
     ensure!(!args.sketch.is_dir(), "{} is a folder, not a stored sketch", args.sketch.display());
     let reading = ReadingFlags::default().reading();
-    match Stored::read(&Source::of_each(&[args.sketch], &reading)?[0][0], &reading)? {
-        Stored::Sketch(sketch) => show_sketch(&sketch, args.json),
-        Stored::Collection(collection) => show_collection(&collection, args.json),
+    let source = &Source::of_each(&[args.sketch], &reading)?[0][0];
+    let stored = Stored::read(source, &reading, &args.picking.choice())?;
+    let more = match &stored {
+        Stored::Foreign(entries) => description(&entries[0]),
+        _ => Facts::new(),
+    };
+    match stored.into_plain().with_context(|| source.name())? {
+        Plain::Sketch(sketch) => show_sketch(&sketch, more, args.json),
+        Plain::Collection(collection) => show_collection(&collection, args.json),
     }
 }
 
-fn show_sketch(sketch: &AnySketch, json: bool) -> Result<()> {
+/// What another tool's file says of a sketch.
+fn description(entry: &Entry) -> Facts {
+    let texts = [("name", &entry.name), ("comment", &entry.comment), ("filename", &entry.filename)];
+    let texts = texts.into_iter().filter(|it| !it.1.is_empty()).map(|it| (it.0, json!(it.1)));
+    let length = (entry.length > 0).then(|| ("length", json!(entry.length)));
+    texts.chain(length).chain(entry.abundances.as_ref().map(|it| ("abundances", json!(it)))).collect()
+}
+
+fn show_sketch(sketch: &AnySketch, more: Facts, json: bool) -> Result<()> {
     let mut facts = function(sketch);
     if !matches!(sketch, AnySketch::BottomK(_)) {
         facts.push(("kind", json!(sketch.kind().to_string())));
     }
-    facts.extend(settings(sketch));
+    facts.extend(settings(sketch).into_iter().chain(more));
     facts.extend(sketch.hashes().map(|it| ("hashes", json!(it))));
     facts.extend(match sketch {
         AnySketch::Rarity(it) => Some(("counts", json!(it.counts()))),
@@ -143,7 +161,11 @@ fn rows(kind: String, facts: Facts) -> Vec<(String, String)> {
         let value = match value {
             _ if name == "kind" || name == "counts" => continue,
             Value::Array(all) => all.len().to_string(),
-            Value::String(text) => text,
+            Value::String(text) => {
+                let mut shown = Vec::new();
+                push_name(&mut shown, &text);
+                String::from_utf8_lossy(&shown).into_owned()
+            }
             Value::Null => "none: the coefficients were given".into(),
             number => number.to_string(),
         };

@@ -6,8 +6,9 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 use minwise::{AnySketch, Items, Sketch};
-use minwise_files::{Input, Reading, Source};
+use minwise_files::{Input, Opened, Reading, Source};
 
+use crate::foreign::Tool;
 use crate::message::usage;
 use crate::settings::{Settings, is_blank};
 use crate::stored::{Content, Shelf, Stored};
@@ -65,15 +66,14 @@ impl Signs {
             }
             return Ok(true);
         }
-        let content = Content::open(source, reading, settings.shared.items)?;
+        let choice = settings.choice(self.stored.as_ref());
+        let content = Content::open(source, reading, settings.shared.items, &choice)?;
         let mut has_content = true;
         match &content {
             Content::Stored(stored) => {
                 let blank = matches!(&**stored, Stored::Sketch(it) if is_blank(it));
                 self.see_stored(stored.like(), blank, settings).context(source.name())?;
-                if let (Stored::Collection(it), false) = (&**stored, source.in_folder()) {
-                    entry.members = Some(it.len());
-                }
+                entry.members = stored.members().filter(|_| !source.in_folder());
                 has_content = !blank;
             }
             Content::Raw(input) if input.is_void() => {
@@ -128,7 +128,7 @@ impl<'a> Inputs<'a> {
         let sizes = groups.iter().flatten().map(|entry| entry.source.size());
         reading.observer().stage("reading", sizes.sum());
 
-        let given = settings.shared.items.or(signs.stored_items);
+        let given = settings.shared.items.or(signs.stored_items).or(settings.tool.and_then(Tool::items));
         let items = given.or(signs.raw_items.unwrap_or(signs.void_items)).unwrap_or(Items::Lines);
         let empty = signs.stored.unwrap_or(fresh).with_items(items)?;
         settings.shared.start_threads_for(empty.hash_function())?;
@@ -148,7 +148,8 @@ impl<'a> Inputs<'a> {
     pub(super) fn open(&self, entry: &Entry, reading: &Reading) -> Result<Content> {
         let held = entry.held.lock().unwrap_or_else(PoisonError::into_inner).take();
         let items = (!self.guessed).then(|| self.empty.items());
-        let content = held.map_or_else(|| Content::open(&entry.source, reading, items), Ok)?;
+        let choice = self.settings.choice(Some(&self.empty));
+        let content = held.map_or_else(|| Content::open(&entry.source, reading, items, &choice), Ok)?;
         if let Content::Raw(input) = &content {
             self.admit(input)?;
         }
@@ -172,7 +173,7 @@ fn leave_out(output: &Path, sources: &mut [Vec<Source>], reading: &Reading) -> R
     if let Some(source) = sources.iter().flatten().find(|it| is_output(it))
         && source.size() != Some(0)
         && Shelf::open(source)?.is_none()
-        && let Content::Raw(_) = Content::open(source, reading, None)?
+        && let Opened::Raw(_) = source.open(reading, None)?
     {
         bail!(usage(format!("-o would overwrite the input {}", source.name())));
     }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::inputs::{Entry, Inputs};
 use crate::sets::{Each, Grouping, Named, Part, Sets, check_names};
-use crate::stored::{Content, Stored};
+use crate::stored::{Content, Plain, Stored};
 
 /// What a folder is, when no flag says.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,12 +61,12 @@ impl Inputs<'_> {
             && file.source.path() == path
         {
             let content = match self.open(file, self.reading)? {
-                Content::Stored(stored) => match *stored {
-                    Stored::Collection(all) => {
+                Content::Stored(stored) => match stored.into_plain().with_context(|| file.source.name())? {
+                    Plain::Collection(all) => {
                         let sets = self.members(all).with_context(|| file.source.name())?;
                         return Ok(Some(Part { origin, sets }));
                     }
-                    Stored::Sketch(_) => Content::Stored(stored),
+                    Plain::Sketch(one) => Content::Stored(Box::new(Stored::Sketch(one))),
                 },
                 raw => raw,
             };
