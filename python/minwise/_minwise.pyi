@@ -28,6 +28,7 @@ __all__ = [
     "Comparison",
     "Deduplicator",
     "Entropy",
+    "Entry",
     "Error",
     "Estimate",
     "HashFunction",
@@ -48,7 +49,14 @@ __all__ = [
     "TwoLevelHash",
     "Window",
     "__version__",
+    "_extend_int32",
+    "_mash_function",
+    "_read_foreign",
     "_run_command",
+    "_save_foreign",
+    "_sourmash_function",
+    "_theta_bytes",
+    "_theta_sketch",
     "from_bytes",
     "sketch_file",
 ]
@@ -529,3 +537,45 @@ class _Permutations:
     def each(self, sets: Iterable[Iterable[object] | None]) -> list[bytes]: ...
     @staticmethod
     def stand_in(scheme: str, values: bytes, hash: HashFunction) -> Signature: ...
+
+@final
+class Entry:
+    __hash__: ClassVar[None]  # type: ignore[assignment]
+    def __new__(
+        cls,
+        sketch: BottomK | Scaled | MinCount,
+        name: str = "",
+        *,
+        comment: str = "",
+        filename: str = "",
+        length: int = 0,
+        abundances: list[int] | None = None,
+    ) -> Self: ...
+    @property
+    def sketch(self) -> BottomK | Scaled: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def comment(self) -> str: ...
+    @property
+    def filename(self) -> str: ...
+    @property
+    def length(self) -> int: ...
+    @property
+    def abundances(self) -> list[int] | None: ...
+    def __eq__(self, other: object, /) -> bool: ...
+
+def _theta_sketch(k: int, seed: int) -> Scaled: ...
+def _mash_function(seed: int, items: str) -> HashFunction: ...
+def _sourmash_function(seed: int) -> HashFunction: ...
+def _extend_int32(sketch: Scaled, values: _Values) -> None: ...
+def _read_foreign(
+    data: ReadableBuffer,
+    *,
+    items: str | None = None,
+    scaled: bool | None = None,
+    seed: int | None = None,
+    k: int | None = None,
+) -> list[Entry]: ...
+def _theta_bytes(sketch: Scaled, compress: bool) -> bytes: ...
+def _save_foreign(path: StrOrBytesPath, entries: list[Entry]) -> None: ...

@@ -5,6 +5,7 @@
 mod boundary;
 mod collection;
 mod command;
+mod compat;
 mod error;
 mod estimate;
 mod files;
@@ -23,6 +24,7 @@ mod _minwise {
     use crate::{
         collection::{Collection, Hit},
         command::run,
+        compat::{Entry, _extend_int32, _mash_function, _read_foreign, _save_foreign, _sourmash_function, _theta_bytes, _theta_sketch},
         error::Error,
         estimate::{Accuracy, Comparison, Estimate},
         files::sketch_file,
