@@ -93,7 +93,11 @@ impl Shared {
     }
 
     /// The same for another tool's function. `items` are those of `stored`.
-    pub fn hash_of(&self, tool: Tool, stored: Option<(&HashFunction, Items)>) -> Result<HashFunction> {
+    pub fn hash_of(
+        &self,
+        tool: Tool,
+        stored: Option<(&HashFunction, Items)>,
+    ) -> Result<HashFunction> {
         let cause = "--independence is that of our polynomial, not of another tool's function";
         ensure!(self.independence.is_none(), usage(cause));
         let stored = stored.filter(|it| Tool::of(it.0).is_some());

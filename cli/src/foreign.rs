@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use anyhow::{Context, Result, bail};
 use minwise::compat::{self, Theta};
-use minwise::{AnySketch, Collection, Family, HashFunction, Items, Scaled, Sketch};
+use minwise::{AnySketch, BottomK, Collection, Family, HashFunction, Items, Scaled};
 use minwise_files::foreign::{Choice, Entry};
 
 use crate::message::usage;
@@ -58,7 +58,7 @@ impl Tool {
                 Scaled::new(1, hash)?.with_max_len(k.unwrap_or(Theta::DEFAULT_K))?.into()
             }
             (Self::Sourmash, None) => Scaled::new(1000, hash)?.into(),
-            (_, k) => minwise::BottomK::new(k.unwrap_or(1000), hash)?.into(),
+            (_, k) => BottomK::new(k.unwrap_or(1000), hash)?.into(),
         })
     }
 }
@@ -97,11 +97,14 @@ pub fn collection(entries: Vec<Entry>) -> Result<Collection> {
         let name = if entry.label().is_empty() { &format!("#{}", at + 1) } else { entry.label() };
         let member = match (all.template(), &entry.sketch) {
             (AnySketch::Scaled(like), AnySketch::Scaled(it))
-                if it.threshold() != like.threshold() && it.hash_function() == like.hash_function() =>
+                if it.threshold() != like.threshold()
+                    && it.hash_function() == like.hash_function() =>
             {
                 &like.clone().with_hashes(it.threshold(), it.hashes())?.into()
             }
-            (AnySketch::BottomK(like), it) if it.k() > Some(like.k()) => &it.clone().cut_to(like.k())?,
+            (AnySketch::BottomK(like), it) if it.k() > Some(like.k()) => {
+                &it.clone().cut_to(like.k())?
+            }
             (_, it) => it,
         };
         all.insert(name, member)?;

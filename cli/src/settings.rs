@@ -87,7 +87,8 @@ impl Settings {
         choice.items = items.or(like.map(Sketch::items).filter(|it| matches!(it, Items::Kmers(_))));
         choice.scaled = self.scaled.map(|_| true).or(k.map(|_| false));
         choice.scaled = choice.scaled.or(like.map(|it| it.k().is_none()));
-        choice.seed = seed.or(hash.filter(|it| Tool::of(it) == Some(Tool::Theta)).and_then(|it| it.seed()));
+        choice.seed =
+            seed.or(hash.filter(|it| Tool::of(it) == Some(Tool::Theta)).and_then(|it| it.seed()));
         choice
     }
 

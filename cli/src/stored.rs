@@ -34,7 +34,12 @@ pub enum Content {
 
 impl Content {
     /// `items` is what the user asked for, if anything, and `choice` is for another tool's file.
-    pub fn open(source: &Source, reading: &Reading, items: Option<Items>, choice: &Choice) -> Result<Self> {
+    pub fn open(
+        source: &Source,
+        reading: &Reading,
+        items: Option<Items>,
+        choice: &Choice,
+    ) -> Result<Self> {
         let stored = match source.open(reading, items)? {
             Opened::Raw(input) => return Ok(Self::Raw(input)),
             Opened::Stored(bytes) => Stored::from_bytes(&bytes),

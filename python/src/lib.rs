@@ -24,7 +24,10 @@ mod _minwise {
     use crate::{
         collection::{Collection, Hit},
         command::run,
-        compat::{Entry, _extend_int32, _mash_function, _read_foreign, _save_foreign, _sourmash_function, _theta_bytes, _theta_sketch},
+        compat::{
+            _extend_int32, _mash_function, _read_foreign, _save_foreign, _sourmash_function,
+            _theta_bytes, _theta_sketch, Entry,
+        },
         error::Error,
         estimate::{Accuracy, Comparison, Estimate},
         files::sketch_file,

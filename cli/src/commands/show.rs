@@ -47,7 +47,10 @@ fn description(entry: &Entry) -> Facts {
     let texts = [("name", &entry.name), ("comment", &entry.comment), ("filename", &entry.filename)];
     let texts = texts.into_iter().filter(|it| !it.1.is_empty()).map(|it| (it.0, json!(it.1)));
     let length = (entry.length > 0).then(|| ("length", json!(entry.length)));
-    texts.chain(length).chain(entry.abundances.as_ref().map(|it| ("abundances", json!(it)))).collect()
+    texts
+        .chain(length)
+        .chain(entry.abundances.as_ref().map(|it| ("abundances", json!(it))))
+        .collect()
 }
 
 fn show_sketch(sketch: &AnySketch, more: Facts, json: bool) -> Result<()> {

@@ -51,7 +51,8 @@ fn count(text: &str) -> Result<u64, &'static str> {
 
 pub fn run(args: Args) -> Result<()> {
     output::check_sketch_path(&args.output)?;
-    let (mut settings, grouping) = (args.settings.with_rarity(&args.rarity), &args.splitting.grouping);
+    let (mut settings, grouping) =
+        (args.settings.with_rarity(&args.rarity), &args.splitting.grouping);
     (settings.tool, settings.abundance) = (args.tool, args.abundance);
     let reading = grouping.applied_to(args.reading.reading());
     let inputs = Inputs::new(&args.inputs, Some(&args.output), &settings, &reading)?;

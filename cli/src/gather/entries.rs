@@ -73,7 +73,9 @@ impl Inputs<'_> {
         let parts = parts.collect::<Result<Vec<_>>>()?;
         let origins = Vec::from_iter(files.iter().map(|it| it.source.name()));
         let named = parts.iter().zip(&origins);
-        check_names(named.flat_map(|(part, origin)| part.iter().map(move |it| (it.label(), &**origin))))?;
+        check_names(
+            named.flat_map(|(part, origin)| part.iter().map(move |it| (it.label(), &**origin))),
+        )?;
         Ok(parts.into_iter().flatten().collect())
     }
 
@@ -109,12 +111,17 @@ impl Inputs<'_> {
         {
             only.filename = file.source.path().display().to_string();
         }
-        let adopt = |entry: foreign::Entry| self.adopt(entry.sketch.clone()).map(|it| entry.cut_to(it));
+        let adopt =
+            |entry: foreign::Entry| self.adopt(entry.sketch.clone()).map(|it| entry.cut_to(it));
         let adopted = entries.into_iter().map(adopt).collect::<Result<_>>();
         adopted.map(Some).with_context(|| file.source.name())
     }
 
-    fn chunks(&self, file: &Entry, reading: &Reading) -> Result<impl Iterator<Item = minwise_files::Result<Chunk>> + Send> {
+    fn chunks(
+        &self,
+        file: &Entry,
+        reading: &Reading,
+    ) -> Result<impl Iterator<Item = minwise_files::Result<Chunk>> + Send> {
         let Content::Raw(input) = self.open(file, reading)? else {
             bail!("{} changed while it was read", file.source.name());
         };
@@ -127,22 +134,28 @@ impl Inputs<'_> {
         let read = |empty: &AnySketch, reading: &Reading| {
             let new = || Sequences::new(empty);
             let parts = files.par_iter().enumerate().map(|(at, file)| {
-                let add = |(mut all, mut keys): (Sequences, _), chunk: minwise_files::Result<Chunk>| {
+                let add = |(mut all, mut keys): (Sequences, _),
+                           chunk: minwise_files::Result<Chunk>| {
                     chunk?.for_each_record(|record| {
                         all.add(at, record, &mut keys);
                         Ok(())
                     })?;
                     anyhow::Ok((all, keys))
                 };
-                let parts = self.chunks(file, reading)?.par_bridge().try_fold(|| (new(), Vec::new()), add);
+                let parts =
+                    self.chunks(file, reading)?.par_bridge().try_fold(|| (new(), Vec::new()), add);
                 parts.map(|part| Ok(part?.0)).try_reduce(new, Sequences::merged)
             });
             parts.try_reduce(new, Sequences::merged)
         };
         let all = self.counting(files, read, |it| room_needed(&it.sketch))?;
-        let path = files.first().map(|it| it.source.path().display().to_string()).unwrap_or_default();
+        let path =
+            files.first().map(|it| it.source.path().display().to_string()).unwrap_or_default();
         if all.count == 0 {
-            note(format_args!("{path} has no sequence as long as one of its {}", self.empty.items()));
+            note(format_args!(
+                "{path} has no sequence as long as one of its {}",
+                self.empty.items()
+            ));
         }
         let (id, rest) = split(all.first.as_ref().map_or("", |it| &it.1));
         let comment = match all.count {
@@ -173,13 +186,16 @@ impl Inputs<'_> {
             }
             Ok(all)
         };
-        let most_room = |all: &Vec<(_, Sequences)>| all.iter().flat_map(|it| room_needed(&it.1.sketch)).max();
+        let most_room =
+            |all: &Vec<(_, Sequences)>| all.iter().flat_map(|it| room_needed(&it.1.sketch)).max();
         let mut all = self.counting(&[file], read, most_room)?;
         let count = all.len();
         all.retain(|it| it.1.count > 0 || !self.is_mash());
         if all.len() < count {
             let short = count - all.len();
-            note(format_args!("{path}: as in Mash, records shorter than a k-mer are left out: {short}"));
+            note(format_args!(
+                "{path}: as in Mash, records shorter than a k-mer are left out: {short}"
+            ));
         }
         let entry = |(header, one): (String, _)| {
             let (id, rest) = if self.is_mash() { split(&header) } else { (&*header, "") };

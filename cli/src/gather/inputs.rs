@@ -128,7 +128,8 @@ impl<'a> Inputs<'a> {
         let sizes = groups.iter().flatten().map(|entry| entry.source.size());
         reading.observer().stage("reading", sizes.sum());
 
-        let given = settings.shared.items.or(signs.stored_items).or(settings.tool.and_then(Tool::items));
+        let given =
+            settings.shared.items.or(signs.stored_items).or(settings.tool.and_then(Tool::items));
         let items = given.or(signs.raw_items.unwrap_or(signs.void_items)).unwrap_or(Items::Lines);
         let empty = signs.stored.unwrap_or(fresh).with_items(items)?;
         settings.shared.start_threads_for(empty.hash_function())?;
@@ -149,7 +150,8 @@ impl<'a> Inputs<'a> {
         let held = entry.held.lock().unwrap_or_else(PoisonError::into_inner).take();
         let items = (!self.guessed).then(|| self.empty.items());
         let choice = self.settings.choice(Some(&self.empty));
-        let content = held.map_or_else(|| Content::open(&entry.source, reading, items, &choice), Ok)?;
+        let content =
+            held.map_or_else(|| Content::open(&entry.source, reading, items, &choice), Ok)?;
         if let Content::Raw(input) = &content {
             self.admit(input)?;
         }

@@ -61,13 +61,15 @@ impl Inputs<'_> {
             && file.source.path() == path
         {
             let content = match self.open(file, self.reading)? {
-                Content::Stored(stored) => match stored.into_plain().with_context(|| file.source.name())? {
-                    Plain::Collection(all) => {
-                        let sets = self.members(all).with_context(|| file.source.name())?;
-                        return Ok(Some(Part { origin, sets }));
+                Content::Stored(stored) => {
+                    match stored.into_plain().with_context(|| file.source.name())? {
+                        Plain::Collection(all) => {
+                            let sets = self.members(all).with_context(|| file.source.name())?;
+                            return Ok(Some(Part { origin, sets }));
+                        }
+                        Plain::Sketch(one) => Content::Stored(Box::new(Stored::Sketch(one))),
                     }
-                    Plain::Sketch(one) => Content::Stored(Box::new(Stored::Sketch(one))),
-                },
+                }
                 raw => raw,
             };
             let is_raw = matches!(content, Content::Raw(_));

@@ -86,7 +86,10 @@ impl Inputs<'_> {
         let source = &entry.source;
         match self.open(entry, reading)? {
             Content::Stored(stored) => {
-                let stored = stored.into_union().and_then(|it| self.adopt(it)).with_context(|| source.name())?;
+                let stored = stored
+                    .into_union()
+                    .and_then(|it| self.adopt(it))
+                    .with_context(|| source.name())?;
                 all.sketch = merged(Some(stored), all.sketch).with_context(|| source.name())?;
                 all.has_stored = true;
             }

@@ -83,7 +83,8 @@ impl Entry {
         union.merge(&other.sketch)?;
         let hashes = union.hashes().unwrap_or_default().iter();
         let sums = hashes.map(|&hash| self.abundance(hash).saturating_add(other.abundance(hash)));
-        self.abundances = (self.abundances.is_some() && other.abundances.is_some()).then(|| sums.collect());
+        self.abundances =
+            (self.abundances.is_some() && other.abundances.is_some()).then(|| sums.collect());
         let is_known = self.length > 0 && other.length > 0;
         self.length = if is_known { self.length.saturating_add(other.length) } else { 0 };
         (self.sketch, self.unordered_counts) = (union, Vec::new());
