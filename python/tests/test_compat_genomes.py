@@ -75,7 +75,9 @@ def dump(path):
 
 
 def run_sourmash(line):
-    sourmash_main(line.split())
+    with pytest.raises(SystemExit) as done:
+        sourmash_main(line.split())
+    assert not done.value.code
 
 
 def signatures(path):
