@@ -170,21 +170,23 @@ fn scaled(keys: &[u64], hash: &PolyHash) {
 }
 
 fn groups(keys: &[u64], hash: &PolyHash) {
-    head(&["Groups", "Hashes held, each", "ns a row", "Most memory, bytes a group"]);
+    head(&["Groups", "Distinct keys in each", "ns a row", "Most memory, bytes a group"]);
     let keys = &keys[..1 << 22];
-    for groups in [100, 10_000, 100_000, 1_000_000] {
+    let few = Vec::from_iter(keys.iter().map(|key| (key >> 32) % 500));
+    for (groups, values) in [(100, keys), (100, &few), (100_000, keys), (1_000_000, keys)] {
         let places = Vec::from_iter(keys.iter().map(|key| (key % groups) as u32));
+        let distinct = if values == keys { keys.len() } else { 500 * groups as usize };
         let names = Vec::from_iter((0..groups).map(|group| group.to_string()));
         let total = || {
             let mut builder = CollectionBuilder::new(BottomK::new(K, hash).unwrap()).unwrap();
             names.iter().try_for_each(|name| builder.place(name).map(drop)).unwrap();
-            builder.insert_rows(&places, keys).unwrap();
+            builder.insert_rows(&places, values).unwrap();
             let all = builder.finish();
             (0..all.len()).map(|at| all.distinct(at).value()).sum()
         };
-        let [time] = race(keys.len(), [(&total, keys.len() as f64)]);
+        let [time] = race(keys.len(), [(&total, distinct as f64)]);
         let bytes = allocation_counter::measure(|| assert!(total() > 0.0)).bytes_max / groups;
-        println!("| {groups} | {} | {time:.1} | {bytes} |", K.min(keys.len() / names.len()));
+        println!("| {groups} | {} | {time:.1} | {bytes} |", distinct / names.len());
     }
 }
 

@@ -1,17 +1,16 @@
 //! Giving keys to many members at once.
 //!
 //! The rows of all groups share the kernel's batches, and each hash then meets its own group's
-//! limit. One that passes goes on the end of that group's list, which is put in order only when
-//! its allocation is full. So a list takes at most four times the room of the hashes that it holds.
+//! limit.
 
 use std::fmt;
 
 use super::lists::{List, Rule};
 use super::named::{Collection, Members};
+use super::staging::Staging;
 use crate::error::{Error, Result};
-use crate::hash::{HashFunction, Sieve};
+use crate::hash::Sieve;
 use crate::sketch::shared::least_hashes::LeastHashes;
-use crate::sketch::shared::sort::{least_of_union, sorted_distinct};
 use crate::sketch::shared::stream::State;
 use crate::sketch::{AnySketch, Sketch};
 
@@ -30,17 +29,13 @@ use crate::sketch::{AnySketch, Sketch};
 /// ```
 #[derive(Clone)]
 pub struct CollectionBuilder {
-    /// Each list has unsorted hashes after its first `sorted`.
     collection: Collection,
-    sorted: Vec<u32>,
-    /// For each list: hashes from here up cannot matter. Most rows read nothing else.
-    limits: Vec<u64>,
+    /// If the members are lists.
+    staging: Option<Staging>,
 }
 
-/// The rows that are hashed together: they stay in the first-level cache.
-const ROWS: usize = 1024;
-/// A list of fewer hashes is not worth sorting to save room.
-const SHORT: usize = 12;
+/// A slice of more keys is worth a sketch of its own, whatever k is.
+const LONG: usize = 1024;
 
 impl CollectionBuilder {
     /// Starts an empty collection.
@@ -72,8 +67,7 @@ impl CollectionBuilder {
         match &mut self.collection.members {
             Members::Lists(rule, all) => {
                 all.push(rule.empty());
-                self.sorted.push(0);
-                self.limits.push(rule.threshold);
+                self.staging.iter_mut().for_each(|staging| staging.add_member(&rule.empty()));
             }
             Members::Sketches(all) => all.push(self.collection.template.clone()),
         }
@@ -91,35 +85,21 @@ impl CollectionBuilder {
             let (places, keys) = (places.len(), keys.len());
             return Err(Error::invalid(format!("there are {places} places for {keys} keys")));
         }
-        places.iter().copied().max().map_or(Ok(()), |place| self.check(place))?;
-        let (rule, lists) = match &mut self.collection.members {
-            Members::Lists(rule, lists) => (*rule, lists),
-            Members::Sketches(all) => {
+        let len = self.collection.len() as u32;
+        if places.iter().fold(false, |any, &place| any | (place >= len)) {
+            places.iter().try_for_each(|&place| self.check(place))?;
+        }
+        match (&mut self.collection.members, &mut self.staging) {
+            (Members::Lists(_, lists), Some(staging)) => {
+                staging.add_rows(lists, self.collection.template.hash_function(), places, keys);
+            }
+            _ => {
                 let mut rest = keys;
                 for run in places.chunk_by(|a, b| a == b) {
                     let keys;
                     (keys, rest) = rest.split_at(run.len());
-                    all[run[0] as usize].insert_slice(keys);
+                    self.insert_slice(run[0], keys)?;
                 }
-                return Ok(());
-            }
-        };
-        let function = self.collection.template.hash_function();
-        let rows = ROWS.max(function.batch_len());
-        let mut hashes = vec![0; rows.min(keys.len())];
-        let mut passing = vec![0u32; hashes.len()];
-        for (places, keys) in places.chunks(rows).zip(keys.chunks(rows)) {
-            function.map(keys, &mut hashes[..keys.len()]);
-            let mut count = 0;
-            for (row, (&place, &hash)) in (0..).zip(places.iter().zip(&hashes)) {
-                passing[count] = row;
-                count += usize::from(hash < self.limits[place as usize]);
-            }
-            for &row in &passing[..count] {
-                let at = places[row as usize] as usize;
-                let (sorted, limit) = (&mut self.sorted[at], &mut self.limits[at]);
-                Growing { rule: &rule, list: &mut lists[at], sorted, limit }
-                    .push(hashes[row as usize]);
             }
         }
         Ok(())
@@ -132,14 +112,21 @@ impl CollectionBuilder {
     /// If the place has no member.
     pub fn insert_slice(&mut self, place: u32, keys: &[u64]) -> Result<()> {
         self.check(place)?;
-        let at = place as usize;
-        match &mut self.collection.members {
-            Members::Lists(rule, lists) => {
-                let (sorted, limit) = (&mut self.sorted[at], &mut self.limits[at]);
-                Growing { rule, list: &mut lists[at], sorted, limit }
-                    .absorb(self.collection.template.hash_function(), keys);
+        let (at, function) = (place as usize, self.collection.template.hash_function());
+        match (&mut self.collection.members, &mut self.staging) {
+            (Members::Sketches(all), _) => all[at].insert_slice(keys),
+            (Members::Lists(rule, lists), Some(staging)) => {
+                let Rule { k, range, .. } = *rule;
+                if lists[at].hashes.is_empty() && keys.len() > k.min(LONG) {
+                    // A sketch of its own guesses the limit, and skips repeats.
+                    let mut least = LeastHashes::below(k, lists[at].threshold, range, Vec::new());
+                    least.absorb(function, keys);
+                    staging.unite(&mut lists[at], at, least.view().sample().hashes.to_vec());
+                } else {
+                    function.sift(keys, &mut OneList { staging, lists, at });
+                }
             }
-            Members::Sketches(all) => all[at].insert_slice(keys),
+            (Members::Lists(..), None) => unreachable!("lists have a staging"),
         }
         Ok(())
     }
@@ -153,13 +140,10 @@ impl CollectionBuilder {
 
     /// The collection, with every key in. `CollectionBuilder::from` opens it again.
     pub fn finish(mut self) -> Collection {
-        if let Members::Lists(rule, lists) = &mut self.collection.members {
-            for ((list, sorted), limit) in
-                lists.iter_mut().zip(&mut self.sorted).zip(&mut self.limits)
-            {
-                Growing { rule, list, sorted, limit }.fold();
-                list.hashes.shrink_to_fit();
-            }
+        if let (Members::Lists(_, lists), Some(staging)) =
+            (&mut self.collection.members, self.staging)
+        {
+            staging.finish(lists);
         }
         self.collection
     }
@@ -167,13 +151,11 @@ impl CollectionBuilder {
 
 impl From<Collection> for CollectionBuilder {
     fn from(collection: Collection) -> Self {
-        let (sorted, limits) = match &collection.members {
-            Members::Lists(rule, all) => {
-                all.iter().map(|list| (list.hashes.len() as u32, limit_of(rule, list))).unzip()
-            }
-            Members::Sketches(_) => Default::default(),
+        let staging = match &collection.members {
+            Members::Lists(rule, lists) => Some(Staging::new(*rule, lists)),
+            Members::Sketches(_) => None,
         };
-        Self { collection, sorted, limits }
+        Self { collection, staging }
     }
 }
 
@@ -183,75 +165,18 @@ impl fmt::Debug for CollectionBuilder {
     }
 }
 
-/// For a list that is in order.
-fn limit_of(rule: &Rule, list: &List) -> u64 {
-    list.hashes.get(rule.k - 1).copied().unwrap_or(list.threshold)
+struct OneList<'a> {
+    staging: &'a mut Staging,
+    lists: &'a mut [List],
+    at: usize,
 }
 
-/// One list, with what the builder knows of it.
-struct Growing<'a> {
-    rule: &'a Rule,
-    list: &'a mut List,
-    sorted: &'a mut u32,
-    limit: &'a mut u64,
-}
-
-impl Growing<'_> {
-    #[inline]
-    fn push(&mut self, hash: u64) {
-        if self.list.hashes.len() == self.list.hashes.capacity() {
-            self.make_room();
-        }
-        self.list.hashes.push(hash);
-    }
-
-    #[inline(never)]
-    fn make_room(&mut self) {
-        if self.list.hashes.len() >= SHORT {
-            self.fold();
-        }
-        let held = self.list.hashes.len();
-        self.list.hashes.reserve_exact((3 * held).min(self.rule.k).max(3));
-    }
-
-    /// Puts the list in order, in the same allocation.
-    fn fold(&mut self) {
-        let (old, new) = self.list.hashes.split_at(*self.sorted as usize);
-        if new.is_empty() {
-            return;
-        }
-        let mut least = sorted_distinct(new);
-        if !old.is_empty() {
-            least = least_of_union(old, &least, self.rule.k).0;
-        }
-        self.hold(&least[..least.len().min(self.rule.k)]);
-    }
-
-    fn hold(&mut self, hashes: &[u64]) {
-        self.list.hashes.clear();
-        self.list.hashes.extend_from_slice(hashes);
-        (*self.sorted, *self.limit) = (hashes.len() as u32, limit_of(self.rule, self.list));
-    }
-
-    fn absorb(&mut self, function: &HashFunction, keys: &[u64]) {
-        let Rule { k, range, .. } = *self.rule;
-        if self.list.hashes.is_empty() && keys.len() > k.min(ROWS) {
-            // A sketch of its own guesses the limit, and skips repeats.
-            let mut least = LeastHashes::below(k, self.list.threshold, range, Vec::new());
-            least.absorb(function, keys);
-            self.hold(least.view().sample().hashes);
-        } else {
-            function.sift(keys, self);
-        }
-    }
-}
-
-impl Sieve for Growing<'_> {
+impl Sieve for OneList<'_> {
     fn limit(&self) -> u64 {
-        *self.limit
+        self.staging.limits[self.at]
     }
 
     fn admit(&mut self, hashes: &[u64], _: &[usize]) {
-        hashes.iter().for_each(|&hash| self.push(hash));
+        hashes.iter().for_each(|&hash| self.staging.add(self.lists, self.at, hash));
     }
 }

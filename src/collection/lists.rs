@@ -44,10 +44,15 @@ impl Rule {
         if self.is_scaled { sample.to_scaled() } else { sample }
     }
 
+    /// Hashes from here up cannot change `list`.
+    pub(super) fn limit(self, list: &List) -> u64 {
+        list.hashes.get(self.k - 1).copied().unwrap_or(list.threshold)
+    }
+
     /// The least of two strictly ascending lists that lie below `threshold`.
     pub(super) fn union(self, a: &[u64], b: &[u64], threshold: u64) -> List {
         let mut hashes = least_of_union(a, b, self.k).0;
-        hashes.truncate(hashes.partition_point(|&hash| hash < threshold));
+        hashes.truncate(Sample::scaled(&hashes, threshold, self.range).below(threshold).len());
         hashes.shrink_to_fit();
         List { hashes, threshold }
     }

@@ -5,6 +5,7 @@ mod catalog;
 mod lists;
 mod named;
 mod names;
+mod staging;
 
 pub use builder::CollectionBuilder;
 pub use catalog::Catalog;

@@ -19,6 +19,7 @@ pub fn sets() -> Result<Vec<AnySketch>> {
         MinHash::new(8, hash)?.into(),
         Signature::new(8, hash)?.into(),
         Median::new(Accuracy::new(0.7, 0.05)?, hash)?.into(),
+        Scaled::new(20, hash)?.into(),
     ])
 }
 

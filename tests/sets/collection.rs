@@ -69,14 +69,39 @@ fn small_groups_take_memory_in_their_hashes() -> Result<()> {
     let places = Vec::from_iter(0..GROUPS);
     let used = allocation_counter::measure(|| {
         places.iter().for_each(|&at| assert_eq!(builder.place(&at.to_string()), Ok(at)));
-        for round in 0..60 {
+        for round in 0..300 {
             builder.insert_rows(&places, &[round % 3; GROUPS as usize]).unwrap();
         }
     });
-    assert!(used.bytes_max < 400 * u64::from(GROUPS), "{used:?}");
+    assert!(used.bytes_max < 1000 * u64::from(GROUPS), "{used:?}");
     let all = builder.finish();
     assert!(all.names().enumerate().all(|(at, name)| all.position(name) == Some(at)));
     assert!((0..all.len()).all(|at| all.distinct(at).value() == 3.0));
+    Ok(())
+}
+
+/// Enough rows to fill shelves, with repeats that come and go, and members that come late.
+#[test]
+fn long_columns_give_each_names_own_sketch() -> Result<()> {
+    let words = common::random_keys(2, 300_000);
+    for (groups, values, k) in
+        [(3, 50, 64), (700, 20, 64), (700, 1 << 40, 64), (9, 1 << 40, 9000), (2, 1 << 40, 8)]
+    {
+        let empty = BottomK::new(k, &PolyHash::new(0))?;
+        let (mut builder, mut each) = (CollectionBuilder::new(empty.clone())?, Vec::new());
+        for (round, words) in (0..).zip(words.chunks(30_000)) {
+            while each.len() < groups + 30 * round {
+                builder.place(&each.len().to_string())?;
+                each.push(empty.clone());
+            }
+            let places = Vec::from_iter(words.iter().map(|word| *word as u32 % each.len() as u32));
+            let keys = Vec::from_iter(words.iter().map(|it| (it >> 32) % values + round as u64));
+            builder.insert_rows(&places, &keys)?;
+            places.iter().zip(keys).for_each(|(&at, key)| each[at as usize].insert(key));
+        }
+        let all = builder.finish();
+        assert!(each.iter().enumerate().all(|(at, it)| all.hashes(at) == Some(it.hashes())));
+    }
     Ok(())
 }
 
