@@ -3,7 +3,8 @@
 #![no_main]
 
 use minwise::{
-    BottomK, Entropy, Estimate, HashFunction, Key, LshIndex, Median, MinHash, Rarity, Signature,
+    BottomK, Catalog, Collection, CollectionBuilder, Comparison, Entropy, Estimate, Estimator,
+    HashFunction, Key, LshIndex, Median, MinCount, MinHash, Rarity, Scaled, Signature, Sketch,
     SketchKind, Window,
 };
 
@@ -22,6 +23,30 @@ fn repaired(data: &[u8]) -> Vec<u8> {
     bytes
 }
 
+/// The same for a collection: the checksums of its template, its members and its head.
+fn repaired_collection(data: &[u8]) -> Option<Vec<u8>> {
+    let mut bytes = data.to_vec();
+    let word =
+        |at: usize| usize::try_from(u64::from_le_bytes(*data.get(at..)?.first_chunk()?)).ok();
+    let (head, count, template) = (word(24)?, word(32)?, word(40)?.checked_add(48)?);
+    bytes[16..24].copy_from_slice(&(data.len() as u64).to_le_bytes());
+    bytes.get_mut(48..template)?.copy_from_slice(&repaired(data.get(48..template)?));
+    let is_list = matches!(data.get(58)?, 1 | 9);
+    let mut start = head;
+    for entry in (template..).step_by(20).take(count) {
+        let member = bytes.get_mut(start..start.checked_add(word(entry + 4)?)?)?;
+        if !is_list {
+            member.copy_from_slice(&repaired(member));
+        }
+        let checksum = member.key();
+        start += member.len();
+        bytes.get_mut(entry + 12..entry + 20)?.copy_from_slice(&checksum.to_le_bytes());
+    }
+    let (content, checksum) = bytes.get_mut(..head)?.split_last_chunk_mut()?;
+    *checksum = content.key().to_le_bytes();
+    Some(bytes)
+}
+
 fn is_small(k: usize, hash: &HashFunction) -> bool {
     k <= MOST_K && hash.independence() <= MOST_INDEPENDENCE
 }
@@ -37,7 +62,8 @@ macro_rules! exercise {
     ($kind:ty, $bytes:expr, |$it:ident, $loaded:ident| $uses:block) => {{
         let Ok($loaded) = <$kind>::from_bytes($bytes) else { return };
         assert!($loaded.to_bytes() == $bytes, "one sketch has two stored forms");
-        if !is_small($loaded.k(), $loaded.hash_function()) {
+        let k = minwise::AnySketch::from($loaded.clone()).k().unwrap_or(0);
+        if !is_small(k, $loaded.hash_function()) {
             return;
         }
         let mut $it = $loaded.clone();
@@ -49,13 +75,16 @@ macro_rules! exercise {
     }};
 }
 
+#[track_caller]
+fn all_sound(both: Comparison) {
+    let sizes = [both.union_size(), both.intersection_size(), both.a_minus_b(), both.b_minus_a()];
+    [both.jaccard(), both.a_in_b(), both.b_in_a()].into_iter().chain(sizes).for_each(sound);
+}
+
 macro_rules! compare {
     ($a:expr, $b:expr) => {
-        let both = $a.compare(&$b).unwrap();
-        [both.jaccard(), both.a_in_b(), both.b_in_a(), both.union_size(), both.intersection_size()]
-            .into_iter()
-            .chain([$a.distinct()])
-            .for_each(sound);
+        all_sound($a.compare(&$b).unwrap());
+        sound($a.distinct());
     };
 }
 
@@ -75,8 +104,23 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     match kind {
         SketchKind::BottomK => exercise!(BottomK, bytes, |it, loaded| {
             compare!(it, loaded);
+            all_sound(it.compare_with(&loaded, Estimator::Full).unwrap());
+            sound(it.subtract(&loaded).unwrap().distinct());
             it.merge(&loaded).unwrap();
         }),
+        SketchKind::Scaled => exercise!(Scaled, bytes, |it, loaded| {
+            compare!(it, loaded);
+            for result in [it.intersect(&loaded).unwrap(), loaded.subtract(&it).unwrap()] {
+                sound(Scaled::from_bytes(&result.to_bytes()).unwrap().distinct());
+            }
+            it.merge(&loaded).unwrap();
+        }),
+        SketchKind::MinCount => exercise!(MinCount, bytes, |it, loaded| {
+            compare!(it, loaded);
+            assert!(it.to_sketch().is_err() || it.room_needed().is_none());
+            it.merge(&loaded).unwrap();
+        }),
+        SketchKind::Collection => collection(&repaired_collection(data).unwrap_or_default()),
         SketchKind::Rarity => exercise!(Rarity, bytes, |it, loaded| {
             compare!(it, loaded);
             it.histogram().into_iter().for_each(|(_, share)| sound(share));
@@ -104,6 +148,28 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         _ => unreachable!("{kind} has no fuzzing"),
     }
 });
+
+fn collection(bytes: &[u8]) {
+    let Ok(loaded) = Collection::from_bytes(bytes) else { return };
+    assert!(loaded.to_bytes() == bytes, "one collection has two stored forms");
+    let template = loaded.template();
+    if !is_small(template.k().unwrap_or(0), template.hash_function()) {
+        return;
+    }
+    let catalog = Catalog::from_bytes(bytes).unwrap();
+    let mut builder = CollectionBuilder::from(loaded.clone());
+    let last = builder.place("new").unwrap();
+    builder.insert_rows(&[0, last].repeat(50), &Vec::from_iter(0..100)).unwrap();
+    let mut more = builder.finish();
+    for block in catalog.blocks(64) {
+        let span = catalog.span(block.clone());
+        let part = catalog.load(block, &bytes[span.start as usize..span.end as usize]).unwrap();
+        more.merge(&part).unwrap();
+    }
+    (0..more.len()).for_each(|at| sound(more.distinct(at)));
+    sound(more.union().distinct().unwrap());
+    assert!(Collection::from_bytes(&more.to_bytes()).unwrap() == more);
+}
 
 fn index(bytes: &[u8]) {
     let Ok(mut index) = LshIndex::from_bytes(bytes) else { return };
