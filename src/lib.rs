@@ -36,16 +36,21 @@
 //! | For | Use |
 //! | --- | --- |
 //! | distinct counts, similarity, containment | [`BottomK`] |
+//! | a small set inside a huge one; set expressions | [`Scaled`] |
+//! | those, of the items that came at least N times | [`MinCount`] |
 //! | those, and the share of items seen once, twice, … | [`Rarity`] |
 //! | those, over the last N items or units of time | [`Window`] |
 //! | an error within ε, except with chance τ | [`Median`], from an [`Accuracy`] |
 //! | the minimum under each of k functions | [`MinHash`] |
 //! | the entropy of a walk on a graph | [`Entropy`] |
 //! | finding similar sets among millions | [`Signature`] and [`LshIndex`] |
-//! | the near-duplicates in a collection | [`Deduplicator`] |
+//! | the near-duplicates in a corpus | [`Deduplicator`] |
+//! | a sketch for each group, by name | [`Collection`], from a [`CollectionBuilder`] |
+//! | every pair of many sets, or the best matches of one | [`Pairs`], [`Search`] |
 //!
 //! The sketches share their verbs: `insert`, `insert_slice`, `extend`, `clear`, `to_bytes`,
-//! `from_bytes`, and `merge` where it has a meaning. Queries take `&self`. What one release stores,
+//! `from_bytes`, and `merge` where it has a meaning. [`Sketch`] and [`Mergeable`] have them for
+//! generic code, and [`AnySketch`] loads any kind. Queries take `&self`. What one release stores,
 //! every later one opens.
 //!
 //! # Features
@@ -56,6 +61,7 @@
 //! | `rand` | `from_rng`: a function drawn from your generator |
 //! | `rayon` | the `par_` methods |
 //! | `serde` | `Serialize` and `Deserialize`, as the stored form |
+//! | `compat` | the hash functions of DataSketches' Theta, Mash and sourmash |
 
 mod collection;
 #[cfg(feature = "compat")]
@@ -100,6 +106,8 @@ mod manual {
     struct Items;
     #[doc = include_str!("../docs/search.md")]
     struct Search;
+    #[doc = include_str!("../docs/sets.md")]
+    struct Sets;
     #[doc = include_str!("../docs/sketches.md")]
     struct Sketches;
 }

@@ -7,7 +7,7 @@ use super::shared::verbs::{merge_verb, verbs};
 use crate::error::{Error, Result, within};
 use crate::estimate::Sample;
 use crate::format::{Reader, SketchKind, Writer};
-use crate::hash::{HashFunction, Sieve};
+use crate::hash::HashFunction;
 use crate::key::Items;
 
 /// Every hash of a set that lies below a threshold: one item in `scale`.
@@ -111,9 +111,9 @@ impl Scaled {
     }
 
     /// No hash from here up can change the sketch. Unlike the threshold, this costs no sort.
-    #[allow(dead_code)]
+    #[cfg(feature = "compat")]
     pub(crate) fn limit(&mut self) -> u64 {
-        self.0.parts().0.least.limit()
+        crate::hash::Sieve::limit(&self.0.parts().0.least)
     }
 
     /// It holds every hash of its set that is below this.
