@@ -83,13 +83,6 @@ impl Vector for Avx2 {
             let difference = _mm256_sub_epi64(a, _mm256_set1_epi64x(limit as i64));
             _mm256_movemask_pd(_mm256_castsi256_pd(difference)) as u32
         }
-        fn times_nibble(keys: __m256i, word: u64) -> __m256i {
-            // The high half of `word` is multiplied where it lies, in 32-bit lanes.
-            let (low, high) = (word as u32, word >> 32 << 32);
-            let low = _mm256_mul_epu32(_mm256_srli_epi64::<60>(keys), _mm256_set1_epi32(low as i32));
-            let high = _mm256_mullo_epi32(_mm256_srli_epi32::<28>(keys), _mm256_set1_epi64x(high as i64));
-            _mm256_add_epi64(low, high)
-        }
     }
 
     /// The multiplier ignores the high half.

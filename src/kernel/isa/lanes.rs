@@ -62,12 +62,12 @@ pub(crate) trait Job {
 pub(crate) struct Pair<A, B>(pub A, pub B);
 
 #[inline(always)]
-pub(crate) fn twice<L: Lanes>(lanes: L) -> Pair<L, L> {
+pub(crate) fn twice<L: Copy>(lanes: L) -> Pair<L, L> {
     Pair(lanes, lanes)
 }
 
 #[inline(always)]
-pub(crate) fn thrice<L: Lanes>(lanes: L) -> Pair<Pair<L, L>, L> {
+pub(crate) fn thrice<L: Copy>(lanes: L) -> Pair<Pair<L, L>, L> {
     Pair(twice(lanes), lanes)
 }
 

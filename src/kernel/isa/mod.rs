@@ -25,10 +25,14 @@ cfg_if::cfg_if! {
         mod avx512;
         pub(crate) use avx2::Avx2;
         pub(crate) use avx512::Avx512;
+        pub(crate) use lanes::{Pair, thrice};
         pub(crate) use vector::Vector;
     } else if #[cfg(neon_kernel)] {
         mod neon;
+        pub(crate) use lanes::{Pair, thrice};
         pub(crate) use neon::Neon;
+        pub(crate) use scalar::Scalar;
+        pub(crate) use vector::Vector;
     }
 }
 

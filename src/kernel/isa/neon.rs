@@ -16,14 +16,15 @@ pub(crate) struct Neon;
 
 type Wide = [uint64x2_t; 2];
 
-pub(super) fn run<J: Job>(job: J) -> J::Output {
-    // No feature tells of a fast multiplier, but it came with the cores of Armv8.3, as this one
-    // did: Neoverse V1 and Apple's M1 have both, and Neoverse N1 has neither.
-    if std::arch::is_aarch64_feature_detected!("jsconv") {
-        half_scalar(job)
-    } else {
-        mostly_vector(job)
+impl Neon {
+    /// Whether the 64-bit multiplier is fast enough to take half of the lanes.
+    pub(crate) fn multiplies_fast(self) -> bool {
+        std::arch::is_aarch64_feature_detected!("jsconv")
     }
+}
+
+pub(super) fn run<J: Job>(job: J) -> J::Output {
+    if Neon.multiplies_fast() { half_scalar(job) } else { mostly_vector(job) }
 }
 
 /// Eight NEON lanes and eight scalar ones.

@@ -4,10 +4,8 @@ mod bucket;
 mod exact;
 mod filter;
 mod horner;
-#[cfg(x86_kernels)]
+#[cfg(any(x86_kernels, neon_kernel))]
 mod screen;
-#[cfg(x86_kernels)]
-mod screened;
 mod transpose;
 mod two_level;
 
@@ -27,15 +25,15 @@ pub(crate) struct Kernel<'a> {
     pub coefficients: &'a [u64],
     /// For a two-level function, whose eight coefficients then pick one of these.
     pub buckets: Option<&'a [Bucket; BUCKETS]>,
-    #[cfg_attr(not(x86_kernels), expect(dead_code))]
+    #[cfg_attr(not(any(x86_kernels, neon_kernel)), expect(dead_code))]
     pub memo: &'a Memo,
 }
 
 /// What the kernels work out about a function on first use, and keep.
 #[derive(Default)]
 pub(crate) struct Memo {
-    #[cfg(x86_kernels)]
-    screen: std::sync::OnceLock<Option<screen::Screen>>,
+    #[cfg(any(x86_kernels, neon_kernel))]
+    form: std::sync::OnceLock<Option<screen::Form>>,
 }
 
 impl<'a> Kernel<'a> {
@@ -47,11 +45,9 @@ impl<'a> Kernel<'a> {
 
     /// Hashes keys and writes the hashes below `limit ≤ P`, until the keys or the room run out.
     pub(crate) fn filter(self, keys: &[u64], limit: u64, out: Survivors<'_>) -> Progress {
-        #[cfg(x86_kernels)]
-        if let Some(screened) =
-            screened::Screened::of(self.exact(), &self.memo.screen, keys.len(), limit)
-        {
-            return screened.filter(keys, limit, out);
+        #[cfg(any(x86_kernels, neon_kernel))]
+        if let Some(screen) = screen::Screen::of(self.exact(), &self.memo.form, keys.len(), limit) {
+            return screen.filter(keys, limit, out);
         }
         self.exact().filter(keys, limit, out)
     }

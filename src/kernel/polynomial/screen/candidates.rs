@@ -1,55 +1,57 @@
-//! The filter in two stages: the [`Screen`] marks candidates, and Horner's rule decides.
+//! The filter in two stages: the screen marks candidates, and Horner's rule decides.
 
 use std::sync::OnceLock;
 
-use super::exact::Exact;
-use super::filter::{Progress, ROOM, Survivors};
-use super::screen::Screen;
-use crate::field::{self, P};
-use crate::kernel::isa::Avx512;
+use super::dispatch::Marker;
+use super::form::Form;
+use crate::field;
+use crate::kernel::polynomial::exact::Exact;
+use crate::kernel::polynomial::filter::{Progress, ROOM, Survivors};
 
-/// Above this limit there are so many candidates that hashing them twice costs more than it saves.
-const HIGHEST_LIMIT: u64 = P / 40;
 /// Fewer keys do not repay filling the screen's pipeline.
 const FEWEST: usize = 128;
-/// Keys that are marked at a time.
-const STRETCH: usize = 2048;
+/// Keys that are marked at a time: whole blocks of every instruction set, and whole words of marks.
+const STRETCH: usize = 1920;
 /// Candidates that are worth an exact pass, and the most that one takes.
 const ENOUGH: usize = 32;
 const MOST: usize = 128;
 
-pub(super) struct Screened<'a> {
+pub(in crate::kernel::polynomial) struct Screen<'a> {
     exact: Exact<'a>,
-    lanes: Avx512<true>,
-    screen: &'a Screen,
+    marker: Marker,
+    form: &'a Form,
 }
 
-impl<'a> Screened<'a> {
+impl<'a> Screen<'a> {
     /// `None` unless the screen applies and pays.
-    pub(super) fn of(
+    pub(in crate::kernel::polynomial) fn of(
         exact: Exact<'a>,
-        memo: &'a OnceLock<Option<Screen>>,
+        memo: &'a OnceLock<Option<Form>>,
         keys: usize,
         limit: u64,
     ) -> Option<Self> {
-        if limit > HIGHEST_LIMIT || keys < FEWEST || exact.buckets.is_some() {
+        if limit > Marker::HIGHEST_LIMIT || keys < FEWEST || exact.buckets.is_some() {
             return None;
         }
-        let (lanes, coefficients) = (exact.engine.ifma()?, exact.coefficients.try_into().ok()?);
-        let screen = memo.get_or_init(|| Screen::new(coefficients)).as_ref()?;
-        Some(Self { exact, lanes, screen })
+        let (marker, coefficients) =
+            (Marker::of(exact.engine)?, exact.coefficients.try_into().ok()?);
+        let form = memo.get_or_init(|| Form::new(field::spread(exact.r), coefficients)).as_ref()?;
+        Some(Self { exact, marker, form })
     }
 
     /// [`Exact::filter`], on the `keys` up to the last few.
-    pub(super) fn filter(&self, keys: &[u64], limit: u64, out: Survivors<'_>) -> Progress {
+    pub(in crate::kernel::polynomial) fn filter(
+        &self,
+        keys: &[u64],
+        limit: u64,
+        out: Survivors<'_>,
+    ) -> Progress {
         let mut places = [0; MOST];
         let (mut read, mut found) = (0, 0);
         while found < ENOUGH && keys.len() - read >= FEWEST {
             let (rows, _) = keys[read..keys.len().min(read + STRETCH)].as_chunks();
             let mut marks = [[0; 8]; STRETCH / 64];
-            let spread = field::spread(self.exact.r);
-            // SAFETY: the token proves that the CPU has the features of `mark`.
-            unsafe { self.screen.mark(self.lanes, spread, rows, limit, marks.as_flattened_mut()) };
+            self.marker.mark(self.form, rows, limit, marks.as_flattened_mut());
             match list(&marks[..rows.len().div_ceil(8)], read, &mut places[found..]) {
                 Some(count) => found += count,
                 // Far more pass than the limit suggests, as when hashes keep falling.

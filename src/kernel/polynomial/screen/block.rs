@@ -1,0 +1,89 @@
+//! The screen on blocks of lanes, for the instruction sets without IFMA.
+
+use super::form::Form;
+use crate::kernel::isa::{Lanes, Pair, prefetch};
+
+pub(super) type Words<R> = <<R as Rough>::Lanes as Lanes>::Words;
+
+/// Lanes that can estimate products of lazy values as fractions of p.
+pub(super) trait Rough: Copy {
+    type Lanes: Lanes;
+    type Sum: Copy;
+
+    fn lanes(self) -> Self::Lanes;
+    /// Estimates `r1·m1 + r2·m2`.
+    fn linear(self, form: &Form, m1: Words<Self>, m2: Words<Self>) -> Self::Sum;
+    /// A bit for each lane where `sum + m3·m4 + form.constant(limit)` may be in `[0, limit]`.
+    fn marks(
+        self,
+        form: &Form,
+        limit: u64,
+        sum: Self::Sum,
+        m3: Words<Self>,
+        m4: Words<Self>,
+    ) -> u64;
+}
+
+impl<A: Rough, B: Rough> Rough for Pair<A, B> {
+    type Lanes = Pair<A::Lanes, B::Lanes>;
+    type Sum = (A::Sum, B::Sum);
+
+    #[inline(always)]
+    fn lanes(self) -> Self::Lanes {
+        Pair(self.0.lanes(), self.1.lanes())
+    }
+
+    #[inline(always)]
+    fn linear(self, form: &Form, m1: Words<Self>, m2: Words<Self>) -> Self::Sum {
+        (self.0.linear(form, m1.0, m2.0), self.1.linear(form, m1.1, m2.1))
+    }
+
+    #[inline(always)]
+    fn marks(
+        self,
+        form: &Form,
+        limit: u64,
+        sum: Self::Sum,
+        m3: Words<Self>,
+        m4: Words<Self>,
+    ) -> u64 {
+        let low = self.0.marks(form, limit, sum.0, m3.0, m4.0);
+        low | self.1.marks(form, limit, sum.1, m3.1, m4.1) << A::Lanes::WIDTH
+    }
+}
+
+/// Writes a byte of marks for each row. `one` is a row wide, and `block` a whole number of rows.
+#[inline(always)]
+pub(super) fn mark<One: Rough, Block: Rough>(
+    one: One,
+    block: Block,
+    form: &Form,
+    rows: &[[u64; 8]],
+    limit: u64,
+    marks: &mut [u8],
+) {
+    const { assert!(One::Lanes::WIDTH == 8 && Block::Lanes::WIDTH % 8 == 0) };
+    let (form, height) = (*form, Block::Lanes::WIDTH / 8);
+    let mut blocks = rows.chunks_exact(height);
+    let mut outs = marks[..rows.len()].chunks_exact_mut(height);
+    for (rows, out) in blocks.by_ref().zip(outs.by_ref()) {
+        prefetch::ahead_of(rows.as_flattened());
+        let bits = mark_block(block, &form, rows.as_flattened(), limit);
+        out.copy_from_slice(&bits.to_le_bytes()[..height]);
+    }
+    for (row, out) in blocks.remainder().iter().zip(outs.into_remainder()) {
+        *out = mark_block(one, &form, row, limit) as u8;
+    }
+}
+
+#[inline(always)]
+fn mark_block<R: Rough>(rough: R, form: &Form, keys: &[u64], limit: u64) -> u64 {
+    let (lanes, [s, t2, t1, t0, a]) = (rough.lanes(), form.chain);
+    let x = lanes.factor(lanes.element(lanes.load(keys), form.spread));
+    let m1 = lanes.step(lanes.splat(s), &x, lanes.splat(t2));
+    let m2 = lanes.step(m1, &x, lanes.splat(t1));
+    let sum = rough.linear(form, m1, m2);
+    let m3 = lanes.step(m2, &x, lanes.splat(t0));
+    let m4 = lanes.step(m3, &x, lanes.splat(a));
+    rough.marks(form, limit, sum, m3, m4)
+}

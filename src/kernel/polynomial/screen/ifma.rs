@@ -1,0 +1,71 @@
+//! The screen on IFMA: two multiply-adds for an estimated product, in place of six.
+
+use std::arch::x86_64::*;
+use std::hint::black_box;
+
+use super::form::Form;
+use crate::kernel::isa::{Avx512, Lanes, Vector, prefetch};
+
+type Ifma = Avx512<true>;
+
+/// The steps that a row goes through before it is marked.
+const STAGES: usize = 5;
+
+/// Fractions of p have this many units, and wrap.
+const ONE: u64 = 1 << 52;
+
+/// A lazy value is below 2^63, so its halves are below 2^32 and 2^31. Each multiplies one of the
+/// [`fractions`], so a product is too low by less than `1.01 · 1.5 · 2^32` units. Three of them and
+/// the constant, which is too low by less than 2, stay within this.
+const SLACK: u64 = 5 << 32;
+
+/// Writes a byte of marks for each row, of which there is at least one.
+///
+/// The loop is a pipeline: each turn moves five rows one step on, so no step waits for another.
+#[target_feature(enable = "avx512f,avx512dq,avx512ifma")]
+pub(super) fn mark(v: Ifma, form: &Form, rows: &[[u64; 8]], limit: u64, marks: &mut [u8]) {
+    let start = v.splat((form.constant(limit) >> 9) + SLACK);
+    // Rounding the bound up to a power of two makes the test one instruction.
+    let too_high = v.splat(ONE - ((limit >> 9) + SLACK + 2).next_power_of_two());
+    // Hidden from the compiler, which would turn a product by it back into three instructions.
+    let shift = v.splat(black_box(1 << 23));
+    let [s, t2, t1, t0, a] = form.chain;
+    let (r1, r2) = (fractions(v, v.splat(form.r1), shift), fractions(v, v.splat(form.r2), shift));
+    let marks = &mut marks[..rows.len()];
+    // Until the pipeline is full these hold nothing, and the first mark is written over.
+    let (mut x, mut m, mut sum) = ([[start; 4]; 4], [start; 4], [start; 3]);
+    let mut last_m3 = start;
+    for turn in 0..rows.len() + STAGES {
+        let total = add_product(v, sum[2], last_m3, fractions(v, m[3], shift));
+        marks[turn.saturating_sub(STAGES)] = _mm512_testn_epi64_mask(total, too_high);
+        sum = [add_product(v, start, m[0], r1), add_product(v, sum[0], m[1], r2), sum[1]];
+        last_m3 = m[2];
+        m = [
+            v.step(v.splat(s), &x[0], v.splat(t2)),
+            v.step(m[0], &x[1], v.splat(t1)),
+            v.step(m[1], &x[2], v.splat(t0)),
+            v.step(m[2], &x[3], v.splat(a)),
+        ];
+        let row = &rows[turn.min(rows.len() - 1)];
+        prefetch::ahead_of(row);
+        let element = v.element(v.load(row), form.spread);
+        // The high parts of a factor are its fractions.
+        let ([x_low, _, y_low, _], [x_high, y_high]) =
+            (v.factor(element), fractions(v, element, shift));
+        x = [[x_low, x_high, y_low, y_high], x[0], x[1], x[2]];
+    }
+}
+
+/// `value / p` and `value · 2^32 / p` modulo 1 in the low 52 bits, each too low by less than 1.01
+/// units, for `value < 2^63`. They follow from `1 / p = 2^−61 + 2^−122 + …`. `shift` is 2^23.
+#[inline(always)]
+fn fractions(v: Ifma, value: __m512i, shift: __m512i) -> [__m512i; 2] {
+    [v.shr(value, 9), v.add_low(v.shr(value, 38), value, shift)]
+}
+
+/// Adds `value · other / p` modulo 1 to the low 52 bits of `sum`, given the fractions of `other`.
+#[inline(always)]
+fn add_product(v: Ifma, sum: __m512i, value: __m512i, other: [__m512i; 2]) -> __m512i {
+    let sum = v.add_low(sum, v.high(value), other[1]);
+    v.add_low(sum, v.and(value, u32::MAX.into()), other[0])
+}
