@@ -14,7 +14,7 @@ use super::vector::{Vector, intrinsics, plain_memory};
 pub(crate) struct Avx2(());
 
 impl Avx2 {
-    pub(super) fn detect() -> Option<Self> {
+    pub(crate) fn detect() -> Option<Self> {
         let vectors = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
         let bits = is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")
@@ -23,7 +23,7 @@ impl Avx2 {
         (vectors && bits).then_some(Self(()))
     }
 
-    pub(super) fn run<J: Job>(self, job: J) -> J::Output {
+    pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
         #[target_feature(enable = "avx2,popcnt")]
         fn enter<J: Job>(lanes: Avx2, job: J) -> J::Output {
             job.run(lanes, twice(thrice(Pair(lanes, Scalar))))

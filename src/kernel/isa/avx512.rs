@@ -1,13 +1,12 @@
 //! AVX-512: eight lanes a vector, with 52-bit multiply-adds where the CPU has IFMA.
 //!
-//! A block is six vectors: with four, Zen 5 waits for the step before. Without IFMA a step has
-//! more vector instructions, which leaves time for two scalar lanes beside each vector.
+//! A block is six vectors: with four, Zen 5 waits for the step before. There are no scalar lanes:
+//! the CPUs that lack IFMA are Intel's, where they take the vector unit's ports.
 
 use std::arch::x86_64::*;
 
 use super::avx2::Avx2;
-use super::lanes::{Job, Pair, thrice, twice};
-use super::scalar::Scalar;
+use super::lanes::{Job, thrice, twice};
 use super::vector::{Vector, intrinsics, plain_memory};
 
 /// Proof that the CPU has all that [`Avx2`] proves, and AVX-512 F, BW, CD, DQ and VL. With `IFMA`,
@@ -16,7 +15,7 @@ use super::vector::{Vector, intrinsics, plain_memory};
 pub(crate) struct Avx512<const IFMA: bool>(Avx2);
 
 impl<const IFMA: bool> Avx512<IFMA> {
-    pub(super) fn detect() -> Option<Self> {
+    pub(crate) fn detect() -> Option<Self> {
         let base = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512bw")
             && is_x86_feature_detected!("avx512cd")
@@ -48,10 +47,10 @@ impl<const IFMA: bool> Avx512<IFMA> {
 }
 
 impl Avx512<false> {
-    pub(super) fn run<J: Job>(self, job: J) -> J::Output {
+    pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
         #[target_feature(enable = "avx512f,popcnt")]
         fn enter<J: Job>(lanes: Avx512<false>, job: J) -> J::Output {
-            job.run(lanes, twice(thrice(Pair(lanes, twice(Scalar)))))
+            job.run(lanes, twice(thrice(lanes)))
         }
         // SAFETY: `self` proves that the CPU has the features of `enter`.
         unsafe { enter(self, job) }
@@ -59,7 +58,7 @@ impl Avx512<false> {
 }
 
 impl Avx512<true> {
-    pub(super) fn run<J: Job>(self, job: J) -> J::Output {
+    pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
         #[target_feature(enable = "avx512f,avx512ifma,popcnt")]
         fn enter<J: Job>(lanes: Avx512<true>, job: J) -> J::Output {
             job.run(lanes, twice(thrice(lanes)))
@@ -122,12 +121,12 @@ macro_rules! foundation {
 
         /// All sixteen multiples fit in two registers.
         #[inline(always)]
-        fn times_nibble(self, keys: __m512i, word: u64) -> __m512i {
+        fn add_times_nibble(self, keys: __m512i, word: u64) -> __m512i {
             let mut multiples = [0; 16];
             for (n, multiple) in multiples.iter_mut().enumerate() {
                 *multiple = word.wrapping_mul(n as u64);
             }
-            self.look_up(multiples, self.shr(keys, 60))
+            self.plus(keys, self.look_up(multiples, self.shr(keys, 60)))
         }
     };
 }

@@ -1,7 +1,7 @@
 //! NEON: four lanes, as two vectors of words or one vector of halves.
 //!
 //! The vector unit and the 64-bit multiplier work side by side, so a block has lanes of both. The
-//! two mixes are the best that `peers/arm/model.py` finds on llvm-mca's models of four cores.
+//! two mixes are the best that `peers/model/model.py` finds on llvm-mca's models of ARM cores.
 
 use std::arch::aarch64::*;
 use std::arch::asm;
@@ -79,6 +79,13 @@ impl Vector for Neon {
             let leading = vandq_u32(Neon.high(words), vdupq_n_u32((1 << 29) - 1));
             u64::from(vminvq_u32(leading)) <= limit >> 32
         }
+        fn add_times_nibble(keys: Wide, word: u64) -> Wide {
+            // The high half of `word` is multiplied in 32-bit lanes, which `split` wants anyway.
+            let nibble = vshrq_n_u32::<28>(Neon.high(keys));
+            let sum = Neon.plus(keys, Neon.times(nibble, vdupq_n_u32(word as u32)));
+            let (low, high) = (Neon.low(sum), vmlaq_n_u32(Neon.high(sum), nibble, (word >> 32) as u32));
+            bytemuck::cast([vzip1q_u32(low, high), vzip2q_u32(low, high)])
+        }
         fn split(x: Wide) -> [uint32x4_t; 4] {
             // The same four parts as the default's, from halves: `high` is below 2^29.
             let (low, high) = (Neon.low(x), Neon.high(x));
@@ -109,14 +116,14 @@ impl Vector for Neon {
                 "umlal  {first:v}.2d, {high:v}.2s, {y_low:v}.2s",
                 "umlal2 {second:v}.2d, {low:v}.4s, {x_low:v}.4s",
                 "umlal2 {second:v}.2d, {high:v}.4s, {y_low:v}.4s",
-                "shl    {low:v}.2d, {a:v}.2d, #33",
-                "shl    {high:v}.2d, {b:v}.2d, #33",
                 "usra   {first:v}.2d, {a:v}.2d, #31",
                 "usra   {second:v}.2d, {b:v}.2d, #31",
-                "usra   {first:v}.2d, {low:v}.2d, #3",
-                "usra   {second:v}.2d, {high:v}.2d, #3",
-                low = inout(vreg) self.low(h) => _,
-                high = inout(vreg) self.high(h) => _,
+                "shl    {a:v}.2d, {a:v}.2d, #33",
+                "shl    {b:v}.2d, {b:v}.2d, #33",
+                "usra   {first:v}.2d, {a:v}.2d, #3",
+                "usra   {second:v}.2d, {b:v}.2d, #3",
+                low = in(vreg) self.low(h),
+                high = in(vreg) self.high(h),
                 x_low = in(vreg) x[0],
                 x_high = in(vreg) x[1],
                 y_low = in(vreg) x[2],

@@ -46,13 +46,13 @@ pub(crate) trait Vector: Copy {
         count
     }
 
-    /// The wrapping product of `word` and the top four bits of each key.
+    /// Each key plus the product of `word` and its top four bits, wrapping.
     #[inline(always)]
-    fn times_nibble(self, keys: Self::Wide, word: u64) -> Self::Wide {
+    fn add_times_nibble(self, keys: Self::Wide, word: u64) -> Self::Wide {
         let nibble = self.shr(keys, 60);
         let low = self.times(self.low(nibble), self.low(self.broadcast(word)));
         let high = self.times(self.low(nibble), self.low(self.broadcast(word >> 32)));
-        self.plus(low, self.shl(high, 32))
+        self.plus(self.plus(keys, low), self.shl(high, 32))
     }
 
     /// See [`Lanes::factor`]. Splits `x` and `y = x · 2^32 mod p` into 30 low and 31 high bits.
@@ -120,7 +120,7 @@ impl<V: Vector> Lanes for V {
 
     #[inline(always)]
     fn element(self, keys: V::Wide, spread: u64) -> V::Wide {
-        self.plus(keys, self.times_nibble(keys, spread))
+        self.add_times_nibble(keys, spread)
     }
 
     #[inline(always)]

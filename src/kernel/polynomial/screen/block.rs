@@ -4,6 +4,7 @@ use super::form::Form;
 use crate::kernel::isa::{Lanes, Pair, prefetch};
 
 pub(super) type Words<R> = <<R as Rough>::Lanes as Lanes>::Words;
+pub(super) type Factor<R> = <<R as Rough>::Lanes as Lanes>::Factor;
 
 /// Lanes that can estimate products of lazy values as fractions of p.
 pub(super) trait Rough: Copy {
@@ -11,6 +12,12 @@ pub(super) trait Rough: Copy {
     type Sum: Copy;
 
     fn lanes(self) -> Self::Lanes;
+    /// `m · x + form.chain[AT]`.
+    #[inline(always)]
+    fn step<const AT: usize>(self, form: &Form, m: Words<Self>, x: &Factor<Self>) -> Words<Self> {
+        self.lanes().step(m, x, self.lanes().splat(form.chain[AT]))
+    }
+
     /// Estimates `r1·m1 + r2·m2`.
     fn linear(self, form: &Form, m1: Words<Self>, m2: Words<Self>) -> Self::Sum;
     /// A bit for each lane where `sum + m3·m4 + form.constant(limit)` may be in `[0, limit]`.
@@ -31,6 +38,11 @@ impl<A: Rough, B: Rough> Rough for Pair<A, B> {
     #[inline(always)]
     fn lanes(self) -> Self::Lanes {
         Pair(self.0.lanes(), self.1.lanes())
+    }
+
+    #[inline(always)]
+    fn step<const AT: usize>(self, form: &Form, m: Words<Self>, x: &Factor<Self>) -> Words<Self> {
+        (self.0.step::<AT>(form, m.0, &x.0), self.1.step::<AT>(form, m.1, &x.1))
     }
 
     #[inline(always)]
@@ -63,27 +75,27 @@ pub(super) fn mark<One: Rough, Block: Rough>(
     marks: &mut [u8],
 ) {
     const { assert!(One::Lanes::WIDTH == 8 && Block::Lanes::WIDTH % 8 == 0) };
-    let (form, height) = (*form, Block::Lanes::WIDTH / 8);
+    let height = Block::Lanes::WIDTH / 8;
     let mut blocks = rows.chunks_exact(height);
     let mut outs = marks[..rows.len()].chunks_exact_mut(height);
     for (rows, out) in blocks.by_ref().zip(outs.by_ref()) {
         prefetch::ahead_of(rows.as_flattened());
-        let bits = mark_block(block, &form, rows.as_flattened(), limit);
+        let bits = mark_block(block, form, rows.as_flattened(), limit);
         out.copy_from_slice(&bits.to_le_bytes()[..height]);
     }
     for (row, out) in blocks.remainder().iter().zip(outs.into_remainder()) {
-        *out = mark_block(one, &form, row, limit) as u8;
+        *out = mark_block(one, form, row, limit) as u8;
     }
 }
 
 #[inline(always)]
 fn mark_block<R: Rough>(rough: R, form: &Form, keys: &[u64], limit: u64) -> u64 {
-    let (lanes, [s, t2, t1, t0, a]) = (rough.lanes(), form.chain);
+    let lanes = rough.lanes();
     let x = lanes.factor(lanes.element(lanes.load(keys), form.spread));
-    let m1 = lanes.step(lanes.splat(s), &x, lanes.splat(t2));
-    let m2 = lanes.step(m1, &x, lanes.splat(t1));
+    let m1 = rough.step::<1>(form, lanes.splat(form.chain[0]), &x);
+    let m2 = rough.step::<2>(form, m1, &x);
     let sum = rough.linear(form, m1, m2);
-    let m3 = lanes.step(m2, &x, lanes.splat(t0));
-    let m4 = lanes.step(m3, &x, lanes.splat(a));
+    let m3 = rough.step::<3>(form, m2, &x);
+    let m4 = rough.step::<4>(form, m3, &x);
     rough.marks(form, limit, sum, m3, m4)
 }

@@ -44,7 +44,7 @@ impl Marker {
     }
 
     /// Sets a bit of `marks` for each key whose hash is below `limit ≤ HIGHEST_LIMIT`, and for few
-    /// others. There is a byte for each row, and at least one row.
+    /// others. There is a byte for each row, and at least five rows.
     pub(super) fn mark(self, form: &Form, rows: &[[u64; 8]], limit: u64, marks: &mut [u8]) {
         match self {
             #[cfg(x86_kernels)]

@@ -14,6 +14,9 @@ pub(crate) struct Form {
     pub spread: u64,
     /// `s`, `t2`, `t1`, `t0` and `a`.
     pub chain: [u64; 5],
+    /// The same, once for each of four lanes.
+    #[cfg(neon_kernel)]
+    pub wide_chain: [[u64; 4]; 5],
     pub r1: u64,
     pub r2: u64,
     r0: u64,
@@ -41,7 +44,17 @@ impl Form {
         let r2 = times(less(less(q[2], times(2, t1), t0), a, t2), over_s);
         let r1 = times(less(less(less(q[1], t0, t0), a, t1), r2, t2), over_s);
         let r0 = less(less(less(q[0], a, t0), r2, t1), r1, t2);
-        Some(Self { spread, chain: [s, t2, t1, t0, a], r0, r1, r2, negated })
+        let chain = [s, t2, t1, t0, a];
+        Some(Self {
+            spread,
+            chain,
+            #[cfg(neon_kernel)]
+            wide_chain: chain.map(|it| [it; 4]),
+            r0,
+            r1,
+            r2,
+            negated,
+        })
     }
 
     /// The canonical `c` for which `F = m4·m3 + r2·m2 + r1·m1 + c mod p` is in `[0, limit]`

@@ -19,40 +19,77 @@ const ONE: u64 = 1 << 52;
 /// the constant, which is too low by less than 2, stay within this.
 const SLACK: u64 = 5 << 32;
 
-/// Writes a byte of marks for each row, of which there is at least one.
-///
-/// The loop is a pipeline: each turn moves five rows one step on, so no step waits for another.
+/// Writes a byte of marks for each of at least [`STAGES`] rows.
 #[target_feature(enable = "avx512f,avx512dq,avx512ifma")]
 pub(super) fn mark(v: Ifma, form: &Form, rows: &[[u64; 8]], limit: u64, marks: &mut [u8]) {
-    let start = v.splat((form.constant(limit) >> 9) + SLACK);
-    // Rounding the bound up to a power of two makes the test one instruction.
-    let too_high = v.splat(ONE - ((limit >> 9) + SLACK + 2).next_power_of_two());
-    // Hidden from the compiler, which would turn a product by it back into three instructions.
-    let shift = v.splat(black_box(1 << 23));
-    let [s, t2, t1, t0, a] = form.chain;
-    let (r1, r2) = (fractions(v, v.splat(form.r1), shift), fractions(v, v.splat(form.r2), shift));
-    let marks = &mut marks[..rows.len()];
-    // Until the pipeline is full these hold nothing, and the first mark is written over.
-    let (mut x, mut m, mut sum) = ([[start; 4]; 4], [start; 4], [start; 3]);
-    let mut last_m3 = start;
-    for turn in 0..rows.len() + STAGES {
-        let total = add_product(v, sum[2], last_m3, fractions(v, m[3], shift));
-        marks[turn.saturating_sub(STAGES)] = _mm512_testn_epi64_mask(total, too_high);
-        sum = [add_product(v, start, m[0], r1), add_product(v, sum[0], m[1], r2), sum[1]];
-        last_m3 = m[2];
-        m = [
+    let mut pipeline = Pipeline::new(v, form, limit);
+    let (first, rest) = rows.split_at(STAGES);
+    let (marks, last) = marks[..rows.len()].split_at_mut(rest.len());
+    for row in first {
+        pipeline.turn(row);
+    }
+    for (row, mark) in rest.iter().zip(marks) {
+        *mark = pipeline.turn(row);
+    }
+    for mark in last {
+        *mark = pipeline.turn(&first[0]);
+    }
+}
+
+/// Each turn moves five rows one step on, so no step waits for another.
+struct Pipeline {
+    v: Ifma,
+    form: Form,
+    /// The constant's fraction, with the slack.
+    start: __m512i,
+    /// The bits that are clear in a fraction below the bound.
+    too_high: __m512i,
+    /// 2^23, hidden from the compiler, which would turn a product by it into three instructions.
+    shift: __m512i,
+    x: [[__m512i; 4]; 4],
+    m: [__m512i; 4],
+    /// The `m3` of the row that has `m[3]`.
+    last_m3: __m512i,
+    sums: [__m512i; 3],
+}
+
+impl Pipeline {
+    /// Until it is full, its rows and their marks mean nothing.
+    #[inline(always)]
+    fn new(v: Ifma, form: &Form, limit: u64) -> Self {
+        let start = v.splat((form.constant(limit) >> 9) + SLACK);
+        // Rounding the bound up to a power of two makes the test one instruction.
+        let too_high = v.splat(ONE - ((limit >> 9) + SLACK + 2).next_power_of_two());
+        let (shift, x, m, sums) =
+            (v.splat(black_box(1 << 23)), [[start; 4]; 4], [start; 4], [start; 3]);
+        Self { v, form: *form, start, too_high, shift, x, m, last_m3: start, sums }
+    }
+
+    /// Takes a row, and gives the marks of the one that came [`STAGES`] turns before.
+    #[inline(always)]
+    fn turn(&mut self, row: &[u64; 8]) -> u8 {
+        let Self { v, form, shift, x, m, sums, .. } = *self;
+        let [s, t2, t1, t0, a] = form.chain;
+        let (r1, r2) =
+            (fractions(v, v.splat(form.r1), shift), fractions(v, v.splat(form.r2), shift));
+        let total = add_product(v, sums[2], self.last_m3, fractions(v, m[3], shift));
+        self.sums =
+            [add_product(v, self.start, m[0], r1), add_product(v, sums[0], m[1], r2), sums[1]];
+        self.last_m3 = m[2];
+        self.m = [
             v.step(v.splat(s), &x[0], v.splat(t2)),
             v.step(m[0], &x[1], v.splat(t1)),
             v.step(m[1], &x[2], v.splat(t0)),
             v.step(m[2], &x[3], v.splat(a)),
         ];
-        let row = &rows[turn.min(rows.len() - 1)];
         prefetch::ahead_of(row);
         let element = v.element(v.load(row), form.spread);
         // The high parts of a factor are its fractions.
-        let ([x_low, _, y_low, _], [x_high, y_high]) =
-            (v.factor(element), fractions(v, element, shift));
-        x = [[x_low, x_high, y_low, y_high], x[0], x[1], x[2]];
+        let [x_low, _, y_low, _] = v.factor(element);
+        let [x_high, y_high] = fractions(v, element, shift);
+        self.x = [[x_low, x_high, y_low, y_high], x[0], x[1], x[2]];
+        // SAFETY: the token proves that the CPU has AVX-512F.
+        unsafe { _mm512_testn_epi64_mask(total, self.too_high) }
     }
 }
 

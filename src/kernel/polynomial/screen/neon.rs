@@ -1,18 +1,28 @@
 //! The screen on NEON, with scalar lanes beside it.
 
 use std::arch::aarch64::*;
+use std::arch::asm;
 
-use super::block::{self, Rough, Words};
+use super::block::{self, Factor, Rough, Words};
 use super::form::Form;
-use crate::kernel::isa::{Neon, Pair, Scalar, Vector, thrice, twice};
+use crate::kernel::isa::{Lanes, Neon, Pair, Scalar, Vector, thrice, twice};
 
-#[inline(never)]
+/// Twelve NEON lanes and four scalar ones.
 pub(super) fn mark(v: Neon, form: &Form, rows: &[[u64; 8]], limit: u64, marks: &mut [u8]) {
-    if v.multiplies_fast() {
-        block::mark(twice(v), twice(Pair(v, twice(twice(Scalar)))), form, rows, limit, marks);
-    } else {
-        block::mark(twice(v), Pair(twice(twice(Pair(v, Scalar))), v), form, rows, limit, marks);
-    }
+    mark_by(v, Pair(thrice(Pair(Scalar, v)), Scalar), form, rows, limit, marks);
+}
+
+/// Not inlined, so that the compiler knows that `form` does not change.
+#[inline(never)]
+pub(super) fn mark_by(
+    v: Neon,
+    block: impl Rough,
+    form: &Form,
+    rows: &[[u64; 8]],
+    limit: u64,
+    marks: &mut [u8],
+) {
+    block::mark(twice(v), block, form, rows, limit, marks);
 }
 
 /// In units of 2^−29. With `y = b_low · 2^32 + 8 · b_high ≡ b · 2^32`, a product of two words is
@@ -33,15 +43,61 @@ impl Rough for Neon {
         self
     }
 
+    /// A step accumulates into its constant. Loading it afresh spares the vector pipes two copies.
+    #[inline(always)]
+    fn step<const AT: usize>(self, form: &Form, m: Words<Self>, x: &Factor<Self>) -> Words<Self> {
+        const { assert!(AT < 5) };
+        let (first, second);
+        // SAFETY: it reads one entry of a borrowed array, as the assertion ensures.
+        unsafe {
+            asm!(
+                "ldp {:q}, {:q}, [{}, #{}]",
+                out(vreg) first,
+                out(vreg) second,
+                in(reg) &form.wide_chain,
+                const 32 * AT,
+                options(readonly, nostack, preserves_flags),
+            );
+        }
+        let [first, second] = self.multiply_add(m, x, [first, second]);
+        [pin_vector(first), pin_vector(second)]
+    }
+
     #[inline(always)]
     fn linear(self, form: &Form, m1: Words<Self>, m2: Words<Self>) -> Sum {
-        let zero = (self.low(self.broadcast(0)), self.broadcast(0));
-        add_product(
-            self,
-            add_product(self, zero, m1, self.broadcast(form.r1)),
-            m2,
-            self.broadcast(form.r2),
-        )
+        let parts = |r: u64| {
+            let (low, high) = (r as u32, (r >> 32) as u32);
+            bytemuck::cast::<_, uint32x4_t>([low, high << 3, high, low.wrapping_add(high >> 29)])
+        };
+        let (coarse, first, second);
+        // SAFETY: the target has these instructions, and they touch only the named registers.
+        unsafe {
+            asm!(
+                "umull  {first:v}.2d, {low1:v}.2s, {r1:v}.s[0]",
+                "umlal  {first:v}.2d, {high1:v}.2s, {r1:v}.s[1]",
+                "umull2 {second:v}.2d, {low1:v}.4s, {r1:v}.s[0]",
+                "umlal2 {second:v}.2d, {high1:v}.4s, {r1:v}.s[1]",
+                "mul    {coarse:v}.4s, {low1:v}.4s, {r1:v}.s[2]",
+                "mla    {coarse:v}.4s, {high1:v}.4s, {r1:v}.s[3]",
+                "umlal  {first:v}.2d, {low2:v}.2s, {r2:v}.s[0]",
+                "umlal  {first:v}.2d, {high2:v}.2s, {r2:v}.s[1]",
+                "umlal2 {second:v}.2d, {low2:v}.4s, {r2:v}.s[0]",
+                "umlal2 {second:v}.2d, {high2:v}.4s, {r2:v}.s[1]",
+                "mla    {coarse:v}.4s, {low2:v}.4s, {r2:v}.s[2]",
+                "mla    {coarse:v}.4s, {high2:v}.4s, {r2:v}.s[3]",
+                low1 = in(vreg) self.low(m1),
+                high1 = in(vreg) self.high(m1),
+                low2 = in(vreg) self.low(m2),
+                high2 = in(vreg) self.high(m2),
+                r1 = in(vreg) parts(form.r1),
+                r2 = in(vreg) parts(form.r2),
+                coarse = out(vreg) coarse,
+                first = out(vreg) first,
+                second = out(vreg) second,
+                options(pure, nomem, nostack, preserves_flags),
+            );
+        }
+        (coarse, [first, pin_vector(second)])
     }
 
     #[inline(always)]
@@ -86,8 +142,13 @@ impl Rough for Scalar {
     }
 
     #[inline(always)]
+    fn step<const AT: usize>(self, form: &Form, m: u64, x: &i64) -> u64 {
+        pin(Lanes::step(self, pin(m), x, form.chain[AT]))
+    }
+
+    #[inline(always)]
     fn linear(self, form: &Form, m1: u64, m2: u64) -> u64 {
-        product(m1, form.r1).wrapping_add(product(m2, form.r2))
+        pin(product(pin(m1), form.r1).wrapping_add(product(m2, form.r2)))
     }
 
     #[inline(always)]
@@ -102,4 +163,21 @@ impl Rough for Scalar {
 fn product(a: u64, b: u64) -> u64 {
     let product = i128::from(a as i64) * i128::from(b as i64);
     (product as u64).wrapping_add(((product >> 64) as u64) << 3)
+}
+
+/// The word itself, computed before the next pin and used after the last one. Left alone, the
+/// compiler gathers the scalar lanes' work in one place, and the two units take turns to be idle.
+#[inline(always)]
+fn pin(mut word: u64) -> u64 {
+    // SAFETY: there is no instruction.
+    unsafe { asm!("/* {} */", inout(reg) word, options(nomem, nostack, preserves_flags)) };
+    word
+}
+
+/// [`pin`], for a vector.
+#[inline(always)]
+fn pin_vector(mut words: uint64x2_t) -> uint64x2_t {
+    // SAFETY: there is no instruction.
+    unsafe { asm!("/* {:v} */", inout(vreg) words, options(nomem, nostack, preserves_flags)) };
+    words
 }
