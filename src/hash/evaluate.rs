@@ -23,8 +23,8 @@ pub(crate) trait Sieve {
     fn admit(&mut self, hashes: &[u64], indices: &[usize]);
 }
 
-/// Enough keys to spread the cost of a call to Horner's kernel, and a whole number of its blocks.
-const SHORT_BATCH: usize = 480;
+/// Enough keys to spread the cost of a call to the kernel, and a whole number of its blocks.
+const SHORT_BATCH: usize = 960;
 
 impl HashFunction {
     /// The hash of one item. [`hash_slice`](Self::hash_slice) is faster for many.

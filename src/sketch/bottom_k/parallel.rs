@@ -46,14 +46,13 @@ impl BottomK {
         let empty = Self::new(k, hash)?;
         let offsets = checked_offsets(offsets, keys.len())?;
         let sets = offsets.len().saturating_sub(1);
-        let share = sets.div_ceil(8 * rayon::current_num_threads()).max(1);
+        let share = sets.div_ceil(32 * rayon::current_num_threads()).max(1);
         let sketch = |sketcher: &mut Sketcher<'_>, at: usize| {
             // Hashing ahead stops where another thread's sets may begin.
-            let keys = &keys[..offsets[sets.min((at + 1).next_multiple_of(share))]];
-            sketcher.sketch(keys, offsets[at], offsets[at + 1])
+            sketcher.sketch(&offsets[..=sets.min((at + 1).next_multiple_of(share))], at)
         };
         let each = (0..sets).into_par_iter().with_min_len(share).with_max_len(share);
-        Ok(each.map_init(|| Sketcher::new(&empty), sketch).collect())
+        Ok(each.map_init(|| Sketcher::new(&empty, keys), sketch).collect())
     }
 
     /// Gives `visit` the items of [`all_pairs`](Self::all_pairs), in no fixed order, on the current

@@ -4,6 +4,7 @@
 //! with the ones held, which lowers the limit. That does a heap's job in constant expected time a
 //! survivor, and O(log k) at worst, finds duplicates with no table, and ends in sorted order.
 
+use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use super::key_cache::{BATCH, KeyCache};
@@ -20,7 +21,29 @@ pub(crate) struct Held {
     pub k: usize,
     threshold: u64,
     range: u64,
-    hashes: Arc<Vec<u64>>,
+    hashes: Span,
+}
+
+/// A sketch's hashes, in a block that it may share with sketches that were made with it.
+#[derive(Clone)]
+pub(crate) struct Span {
+    pub block: Arc<Vec<u64>>,
+    pub part: Range<usize>,
+}
+
+impl From<Vec<u64>> for Span {
+    fn from(hashes: Vec<u64>) -> Self {
+        Self { part: 0..hashes.len(), block: Arc::new(hashes) }
+    }
+}
+
+impl Deref for Span {
+    type Target = [u64];
+
+    #[inline]
+    fn deref(&self) -> &[u64] {
+        &self.block[self.part.clone()]
+    }
 }
 
 impl Held {
@@ -73,9 +96,10 @@ impl LeastHashes {
     }
 
     /// The same, for the hashes below `threshold` alone.
-    pub(crate) fn below(k: usize, threshold: u64, range: u64, hashes: Vec<u64>) -> Self {
+    pub(crate) fn below(k: usize, threshold: u64, range: u64, hashes: impl Into<Span>) -> Self {
+        let hashes = hashes.into();
         let limit = hashes.get(k - 1).copied().unwrap_or(threshold);
-        let held = Held { k, threshold, range, hashes: Arc::new(hashes) };
+        let held = Held { k, threshold, range, hashes };
         Self { held, limit, survivors: Vec::new(), duplicates: 0, keys: 0, repeats: None }
     }
 
@@ -90,9 +114,11 @@ impl LeastHashes {
         if let Some(&last) = hashes.get(self.held.k - 1) {
             self.limit = last;
         }
-        match Arc::get_mut(&mut self.held.hashes) {
-            Some(held) => *held = hashes,
-            None => self.held.hashes = Arc::new(hashes),
+        let Span { block, part } = &mut self.held.hashes;
+        *part = 0..hashes.len();
+        match Arc::get_mut(block) {
+            Some(own) => *own = hashes,
+            None => *block = Arc::new(hashes),
         }
     }
 

@@ -9,7 +9,7 @@ use crate::field::P;
 use crate::format::{Reader, SketchKind, Writer};
 use crate::hash::HashFunction;
 use crate::kernel::Backend;
-use crate::key::{Items, Keyer};
+use crate::key::{Items, Key, Keyer};
 
 /// The part of a sketch that is its own.
 pub(crate) trait State: Clone {
@@ -40,6 +40,8 @@ pub(crate) trait Merge: State {
 pub(crate) struct Stream<S: State> {
     pub hash: HashFunction,
     pub items: Items,
+    /// Whether the function's keyer is the default, kept here to spare each insert two loads.
+    default_keys: bool,
     /// Its first `waiting` keys came one at a time. These two stay outside the lock, so that a
     /// caller's loop of inserts can keep them in registers.
     buffer: Vec<u64>,
@@ -89,12 +91,25 @@ impl<S: State> Stream<S> {
     pub(crate) fn of(hash: HashFunction, items: Items, state: S) -> Self {
         let inner = Mutex::new(Inner { state, absorbed: 0 });
         let room = AtomicUsize::new(0);
-        Self { hash, items, buffer: Vec::new(), waiting: 0, room, inner, view: OnceLock::new() }
+        let (default_keys, view) = (hash.keyer().is_default(), OnceLock::new());
+        Self { hash, items, default_keys, buffer: Vec::new(), waiting: 0, room, inner, view }
     }
 
     #[inline]
     pub(crate) fn keyer(&self) -> Keyer {
         if S::ANY_RANGE { self.hash.keyer() } else { Keyer::default() }
+    }
+
+    /// Small enough to be inlined in a caller's loop, whatever keyers there are.
+    #[inline]
+    pub(crate) fn insert_item(&mut self, item: impl Key) {
+        #[cold]
+        #[inline(never)]
+        fn foreign(hash: &HashFunction, item: impl Key) -> u64 {
+            hash.keyer().key(item)
+        }
+        let default = !cfg!(feature = "compat") || !S::ANY_RANGE || self.default_keys;
+        self.insert(if default { item.key() } else { foreign(&self.hash, item) });
     }
 
     #[inline]

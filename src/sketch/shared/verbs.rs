@@ -32,7 +32,7 @@ macro_rules! verbs {
             /// Adds an integer, text or bytes. Items are buffered, and hashed together.
             #[inline]
             pub fn insert(&mut self, item: impl $crate::Key) {
-                self.0.insert(self.0.keyer().key(item));
+                self.0.insert_item(item);
             }
 
             /// Adds one byte string.
