@@ -8,10 +8,11 @@ use datasketches::hash::value::raw_bytes;
 use datasketches::theta::{CompactThetaSketch, ThetaSketch, ThetaSketchBuilder};
 use finch::sketch_schemes::SketchScheme;
 use finch::sketch_schemes::mash::MashSketcher;
-use minwise::{BottomK, PolyHash};
+use minwise::{BottomK, Key, PolyHash, Strings};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::K;
+use crate::text::Column;
 
 /// One set, and how it is handed over.
 #[derive(Clone, Copy)]
@@ -19,6 +20,7 @@ pub enum Input<'a> {
     Slice(&'a [u64]),
     OneByOne(&'a [u64]),
     Strings(&'a [&'a [u8]]),
+    Column(&'a Column),
 }
 
 impl Input<'_> {
@@ -26,6 +28,15 @@ impl Input<'_> {
         match self {
             Self::Slice(keys) | Self::OneByOne(keys) => keys.len(),
             Self::Strings(strings) => strings.len(),
+            Self::Column(column) => column.strings().len(),
+        }
+    }
+
+    pub fn keys(self) -> Vec<u64> {
+        match self {
+            Self::Slice(keys) | Self::OneByOne(keys) => keys.to_vec(),
+            Self::Strings(strings) => strings.iter().map(Key::key).collect(),
+            Self::Column(column) => column.strings().map(|string| string.key()).collect(),
         }
     }
 }
@@ -36,6 +47,9 @@ pub fn sketch(hash: &PolyHash, k: usize, input: Input<'_>) -> BottomK {
         Input::Slice(keys) => sketch.insert_slice(keys),
         Input::OneByOne(keys) => keys.iter().for_each(|&key| sketch.insert(key)),
         Input::Strings(strings) => sketch.extend(strings),
+        Input::Column(Column { bytes, offsets }) => {
+            sketch.insert_strings(Strings::from_offsets(bytes, offsets)).unwrap()
+        }
     }
     black_box(sketch.hashes());
     sketch
@@ -57,6 +71,9 @@ pub fn theta_sketch(growth: ResizeFactor, input: Input<'_>) -> ThetaSketch {
         }
         Input::Strings(strings) => {
             strings.iter().for_each(|string| sketch.update(raw_bytes::from_slice(string)));
+        }
+        Input::Column(column) => {
+            column.strings().for_each(|string| sketch.update(raw_bytes::from_slice(string)))
         }
     }
     sketch
@@ -112,6 +129,10 @@ pub fn only_read(input: Input<'_>) -> u64 {
         Input::Strings(strings) => {
             strings.iter().fold(0, |all, it| all ^ u64::from(it[0] ^ it[it.len() - 1]))
         }
+        Input::Column(Column { bytes, offsets }) => {
+            let bytes = bytes.iter().fold(0, |all, byte| all ^ byte);
+            offsets.iter().fold(u32::from(bytes), |all, offset| all ^ offset).into()
+        }
     }
 }
 
@@ -125,6 +146,11 @@ fn each_as_bytes(input: Input<'_>, mut visit: impl FnMut(&[u8])) {
         }
         Input::Strings(strings) => {
             for string in strings {
+                visit(string);
+            }
+        }
+        Input::Column(column) => {
+            for string in column.strings() {
                 visit(string);
             }
         }

@@ -7,8 +7,9 @@ mod contenders;
 mod many;
 mod scale;
 mod shapes;
+mod text;
 
-type Outcome = Result<(), Box<dyn std::error::Error>>;
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 type Part = (&'static str, fn() -> Outcome);
 
 const K: usize = 1024;
@@ -17,6 +18,9 @@ const PARTS: [Part; 3] = [("shapes", shapes::run), ("scale", scale::run), ("many
 
 fn main() -> Outcome {
     let asked: Vec<_> = std::env::args().skip(1).filter(|word| word != "--write").collect();
+    if asked == [shapes::STRINGS] {
+        return shapes::strings();
+    }
     if let Some(unknown) = asked.iter().find(|word| PARTS.iter().all(|part| part.0 != *word)) {
         return Err(format!("no part is called {unknown}").into());
     }

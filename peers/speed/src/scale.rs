@@ -47,7 +47,7 @@ pub fn run() -> Outcome {
         let (hash, expected) = (&hash, expected.hashes());
         let mut runs = ks
             .map(|k| move || assert!(sketch(hash, k, black_box(keys)).hashes() == &expected[..k]));
-        let seconds = race(5, &mut runs.each_mut().map(|run| run as _));
+        let seconds = race(3, &mut runs.each_mut().map(|run| run as _));
         rows.push(cells(label, &seconds, |_| keys.len() as f64));
     }
     let head = ["k", "16", "256", "1,024", "2^14", "2^17", "2^20"];

@@ -2,19 +2,23 @@
 
 use std::cell::Cell;
 use std::hint::black_box;
+use std::process::Command;
 
 use datasketches::theta::ThetaJaccardSimilarity;
-use minwise::{Backend, Key, PolyHash};
+use minwise::{Backend, PolyHash};
 use peers::reference::Function;
 use peers::{figure, publish, race, random_keys, table};
 
 use crate::contenders::{self, GROWTHS, Input};
-use crate::{K, Outcome, PAGE, chart};
+use crate::{K, Outcome, PAGE, chart, text};
+
+/// The part that [`retime_strings`] runs.
+pub const STRINGS: &str = "strings";
 
 const LONG: usize = 1 << 24;
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 4;
 /// The whole table is timed this often, so that every row meets a quiet minute.
-const PASSES: usize = 4;
+const PASSES: usize = 2;
 
 /// Nanoseconds for one item, or for one pair of sketches.
 pub struct Row {
@@ -48,17 +52,10 @@ fn functions(independence: usize) -> Vec<PolyHash> {
     backends().into_iter().map(|backend| hash.clone().with_backend(backend).unwrap()).collect()
 }
 
-fn keys_of(input: Input<'_>) -> Vec<u64> {
-    match input {
-        Input::Slice(keys) | Input::OneByOne(keys) => keys.to_vec(),
-        Input::Strings(strings) => strings.iter().map(Key::key).collect(),
-    }
-}
-
 /// Times sketching each of `sets`, which have equally many distinct items. Our hashes must be the
 /// reference's, and every estimate within six standard errors of the truth.
 fn sketching(work: &str, independence: usize, sets: &[Input<'_>]) -> Row {
-    let mut keys = keys_of(sets[0]);
+    let mut keys = sets[0].keys();
     let expected = Function::from_seed(0, independence).bottom_k(K, &keys);
     keys.sort_unstable();
     keys.dedup();
@@ -123,7 +120,43 @@ fn zipf(keys: &[u64]) -> Vec<u64> {
     keys.iter().map(|word| keys[rank(word)]).collect()
 }
 
-fn rows() -> Vec<Row> {
+/// Calls `visit` with each shape of strings.
+fn each_text(mut visit: impl FnMut(&str, Input<'_>)) -> Outcome {
+    for (work, column) in text::columns()? {
+        visit(work, Input::Column(&column));
+    }
+    let random = text::random();
+    visit("strings of 8 to 64 bytes, by extend", Input::Strings(&Vec::from_iter(random.strings())));
+    Ok(())
+}
+
+/// Prints our time for each shape of strings, on the selected back end.
+pub fn strings() -> Outcome {
+    let hash = PolyHash::new(0);
+    each_text(|_, input| {
+        let expected = Function::from_seed(0, 8).bottom_k(K, &input.keys());
+        let run = || assert_eq!(contenders::sketch(&hash, K, black_box(input)).hashes(), expected);
+        let seconds = race(ROUNDS * PASSES, &mut [&mut { run }]);
+        println!("{}", seconds[0] * 1e9 / input.len() as f64);
+    })
+}
+
+/// The string kernel follows `MINWISE_BACKEND`, so each other back end needs a process of its own.
+fn retime_strings(rows: &mut [Row]) -> Outcome {
+    for (at, backend) in backends().into_iter().enumerate() {
+        if backend != Backend::selected()? {
+            let mut command = Command::new(std::env::current_exe()?);
+            let done = command.arg(STRINGS).env("MINWISE_BACKEND", backend.to_string()).output()?;
+            assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
+            for (row, time) in rows.iter_mut().zip(String::from_utf8(done.stdout)?.lines()) {
+                row.ours[at] = time.parse()?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn rows() -> Outcome<Vec<Row>> {
     let keys = random_keys(1, LONG);
     let mut rows = vec![
         sketching("2^24 random keys, a slice", 8, &[Input::Slice(&keys)]),
@@ -137,20 +170,18 @@ fn rows() -> Vec<Row> {
     let few: Vec<_> = keys.iter().map(|word| keys[(word % 500) as usize]).collect();
     rows.push(sketching("2^24 keys, 500 distinct", 8, &[Input::Slice(&few)]));
     rows.push(sketching("2^24 Zipf keys", 8, &[Input::Slice(&zipf(&keys))]));
-    let bytes: Vec<_> = keys.iter().flat_map(|key| key.to_le_bytes()).collect();
-    let mut rest = bytes.as_slice();
-    let lengths = keys[..1 << 21].iter().map(|word| 8 + (word % 57) as usize);
-    let strings: Vec<_> = lengths.map(|length| rest.split_off(..length).unwrap()).collect();
-    rows.push(sketching("strings of 8 to 64 bytes", 8, &[Input::Strings(&strings)]));
+    each_text(|work, input| rows.push(sketching(work, 8, &[input])))?;
     rows.push(jaccard(&keys));
-    rows
+    Ok(rows)
 }
 
 pub fn run() -> Outcome {
-    let mut rows = rows();
+    let mut rows = rows()?;
     for _ in 1..PASSES {
-        rows.iter_mut().zip(self::rows()).for_each(|(row, mut again)| row.keep_best(&mut again));
+        rows.iter_mut().zip(self::rows()?).for_each(|(row, mut again)| row.keep_best(&mut again));
     }
+    let end = rows.len() - 1;
+    retime_strings(&mut rows[end - 4..end])?;
     let cells = |row: &Row| {
         let ours = row.ours.iter().map(|&it| format!("{} ({:.1}×)", figure(it), row.theta / it));
         let others = row.others.map_or([const { String::new() }; 3], |all| all.map(figure));
