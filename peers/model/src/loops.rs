@@ -13,7 +13,7 @@ type Run = Box<dyn Fn(&[u64])>;
 const COEFFICIENTS: [u64; 8] = [P / 7; 8];
 
 /// The filter, on a block other than the one that its instruction set would give it.
-struct Mix<'a, L>(Filter<'a, Polynomial<[u64; 8]>>, L);
+struct Mix<'a, L>(Filter<'a, Polynomial<&'a [u64]>>, L);
 
 impl<L: Lanes> Job for Mix<'_, L> {
     type Output = Progress;
@@ -27,7 +27,7 @@ impl<L: Lanes> Job for Mix<'_, L> {
 fn horner<L: Lanes + 'static>(block: L, enter: impl Fn(Mix<'_, L>) -> Progress + 'static) -> Run {
     let hashes = std::cell::RefCell::new([0; ROOM]);
     Box::new(move |keys| {
-        let function = Polynomial { spread: 3, coefficients: COEFFICIENTS };
+        let function = Polynomial { spread: 3, coefficients: &COEFFICIENTS[..] };
         let out = Survivors { hashes: &mut hashes.borrow_mut(), indices: None };
         let filter = black_box(Filter { function, keys, limit: 1, out });
         assert_eq!(enter(Mix(filter, block)).read, keys.len());
@@ -111,7 +111,6 @@ pub fn all() -> Vec<(&'static str, Run)> {
     }
     mixes! {
         "8 + 8" = twice(Pair(v, four)),
-        "12 + 4" = Pair(thrice(Pair(Scalar, v)), Scalar),
         "16 + 4" = twice(twice(Pair(v, Scalar))),
         "16 + 0" = twice(twice(v)),
         "0 + 6" = thrice(two),

@@ -20,11 +20,13 @@ mod kernel {
         pub mod neon;
         pub mod prefetch;
         pub mod scalar;
+        #[cfg(x86_kernels)]
+        pub mod stack;
         pub mod vector;
         #[cfg(neon_kernel)]
         pub(crate) use neon::Neon;
         #[cfg(x86_kernels)]
-        pub(crate) use {avx2::Avx2, avx512::Avx512};
+        pub(crate) use {avx2::Avx2, avx512::Avx512, stack::align_stack};
         pub(crate) use {lanes::*, scalar::Scalar, vector::Vector};
     }
 

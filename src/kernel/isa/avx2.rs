@@ -3,10 +3,12 @@
 //! The vector pipes fill before the CPU's front end does, so a block has a scalar lane beside each
 //! vector. A block has six of each, since a step takes 14 cycles on Zen 5 and four leave gaps.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::lanes::{Job, Pair, thrice, twice};
 use super::scalar::Scalar;
+use super::stack::align_stack;
 use super::vector::{Vector, intrinsics, plain_memory};
 
 /// Proof that the CPU has AVX2, FMA, BMI1, BMI2, LZCNT and POPCNT.
@@ -26,6 +28,7 @@ impl Avx2 {
     pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
         #[target_feature(enable = "avx2,popcnt")]
         fn enter<J: Job>(lanes: Avx2, job: J) -> J::Output {
+            align_stack();
             job.run(lanes, twice(thrice(Pair(lanes, Scalar))))
         }
         // SAFETY: `self` proves that the CPU has the features of `enter`.
@@ -50,6 +53,30 @@ static TO_FRONT: [[u32; 8]; 16] = {
 };
 
 impl Avx2 {
+    /// The products of the low halves of `a` and `word`. Given the intrinsic, the compiler takes a
+    /// loop's constant for a whole word, and multiplies twice.
+    #[inline(always)]
+    pub(crate) fn times_word(self, a: __m256i, word: u64) -> __m256i {
+        #[inline]
+        #[target_feature(enable = "avx2")]
+        fn multiply(a: __m256i, b: __m256i) -> __m256i {
+            let product;
+            // SAFETY: AVX2 has this instruction, which touches only the named registers.
+            unsafe {
+                asm!(
+                    "vpmuludq {}, {}, {}",
+                    lateout(ymm_reg) product,
+                    in(ymm_reg) a,
+                    in(ymm_reg) b,
+                    options(pure, nomem, nostack, preserves_flags),
+                );
+            }
+            product
+        }
+        // SAFETY: `self` proves that the CPU has AVX2.
+        unsafe { multiply(a, self.broadcast(word)) }
+    }
+
     intrinsics! {
         fn permute(a: __m256i, order: [u32; 8]) -> __m256i {
             _mm256_permutevar8x32_epi32(a, bytemuck::cast(order))
@@ -89,6 +116,13 @@ impl Vector for Avx2 {
     #[inline(always)]
     fn low(self, a: __m256i) -> __m256i {
         a
+    }
+
+    #[inline(always)]
+    fn add_times_nibble(self, keys: __m256i, word: u64) -> __m256i {
+        let nibble = self.shr(keys, 60);
+        let high = self.shl(self.times_word(nibble, word >> 32), 32);
+        self.plus(self.plus(keys, self.times_word(nibble, word)), high)
     }
 
     #[inline(always)]

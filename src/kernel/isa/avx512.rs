@@ -7,6 +7,7 @@ use std::arch::x86_64::*;
 
 use super::avx2::Avx2;
 use super::lanes::{Job, thrice, twice};
+use super::stack::align_stack;
 use super::vector::{Vector, intrinsics, plain_memory};
 
 /// Proof that the CPU has all that [`Avx2`] proves, and AVX-512 F, BW, CD, DQ and VL. With `IFMA`,
@@ -50,6 +51,7 @@ impl Avx512<false> {
     pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
         #[target_feature(enable = "avx512f,popcnt")]
         fn enter<J: Job>(lanes: Avx512<false>, job: J) -> J::Output {
+            align_stack();
             job.run(lanes, twice(thrice(lanes)))
         }
         // SAFETY: `self` proves that the CPU has the features of `enter`.
@@ -61,6 +63,7 @@ impl Avx512<true> {
     pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
         #[target_feature(enable = "avx512f,avx512ifma,popcnt")]
         fn enter<J: Job>(lanes: Avx512<true>, job: J) -> J::Output {
+            align_stack();
             job.run(lanes, twice(thrice(lanes)))
         }
         // SAFETY: `self` proves that the CPU has the features of `enter`.

@@ -23,8 +23,10 @@ cfg_if::cfg_if! {
     if #[cfg(x86_kernels)] {
         mod avx2;
         mod avx512;
+        mod stack;
         pub(crate) use avx2::Avx2;
         pub(crate) use avx512::Avx512;
+        pub(crate) use stack::align_stack;
         pub(crate) use lanes::{Pair, thrice};
         pub(crate) use vector::Vector;
     } else if #[cfg(neon_kernel)] {

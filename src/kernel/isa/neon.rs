@@ -18,7 +18,11 @@ type Wide = [uint64x2_t; 2];
 
 impl Neon {
     /// Whether the 64-bit multiplier is fast enough to take half of the lanes.
-    pub(crate) fn multiplies_fast(self) -> bool {
+    ///
+    /// No feature tells of that, but it came with the cores of Armv8.3, as this one did: Neoverse
+    /// V1 and Apple's M1 have both, and Neoverse N1 has neither. Cortex-X1 has the multiplier alone
+    /// and Cortex-A510 the feature alone, but on their models the two mixes are within 2%.
+    fn multiplies_fast(self) -> bool {
         std::arch::is_aarch64_feature_detected!("jsconv")
     }
 }

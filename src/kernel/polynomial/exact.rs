@@ -22,15 +22,10 @@ macro_rules! run {
     ($exact:expr, |$function:ident| $job:expr) => {{
         let Exact { engine, r, coefficients, buckets } = $exact;
         let spread = field::spread(r);
-        if let Ok(coefficients) = <[u64; 8]>::try_from(coefficients) {
-            if let Some(buckets) = buckets {
-                let (shuffles, scratch) = (Shuffles::of(engine), &mut Scratch::new());
-                let $function = TwoLevel { spread, coefficients, buckets, shuffles, scratch };
-                engine.run($job)
-            } else {
-                let $function = Polynomial { spread, coefficients };
-                engine.run($job)
-            }
+        if let (Some(buckets), Ok(coefficients)) = (buckets, <[u64; 8]>::try_from(coefficients)) {
+            let (shuffles, scratch) = (Shuffles::of(engine), &mut Scratch::new());
+            let $function = TwoLevel { spread, coefficients, buckets, shuffles, scratch };
+            engine.run($job)
         } else if let Ok(coefficients) = <[u64; 2]>::try_from(coefficients) {
             let $function = Polynomial { spread, coefficients };
             engine.run($job)

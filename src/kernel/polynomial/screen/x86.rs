@@ -13,10 +13,10 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::block::{self, Rough, Words};
+use super::block::{self, Factor, Rough, Words};
 use super::form::Form;
 use crate::field::P;
-use crate::kernel::isa::{Avx2, Avx512, Lanes, Pair, Vector, thrice, twice};
+use crate::kernel::isa::{Avx2, Avx512, Lanes, Pair, Vector, align_stack, thrice, twice};
 
 /// In units of 2^−32. Each of the eight quarters loses less than 2^−16 through its fraction's
 /// truncation and as much through its product's: 2^−12 in all. `T < 2^98`, so taking `T / 2^61` for
@@ -26,6 +26,7 @@ const SLACK: u64 = (1 << 20) + (1 << 9);
 
 #[target_feature(enable = "avx2")]
 pub(super) fn mark_avx2(v: Avx2, form: &Form, rows: &[[u64; 8]], limit: u64, marks: &mut [u8]) {
+    align_stack();
     block::mark(Row(v), thrice(Row(v)), form, rows, limit, marks);
 }
 
@@ -37,7 +38,8 @@ pub(super) fn mark_avx512(
     limit: u64,
     marks: &mut [u8],
 ) {
-    block::mark(v, twice(thrice(v)), form, rows, limit, marks);
+    align_stack();
+    block::mark(v, twice(twice(v)), form, rows, limit, marks);
 }
 
 /// The constant with the slack, and the bound, in units of 2^−32.
@@ -46,17 +48,37 @@ fn window(form: &Form, limit: u64) -> (u32, u32) {
     (((form.constant(limit) >> 29) + SLACK) as u32, ((limit >> 29) + SLACK + 2) as u32)
 }
 
+/// `value · 2^bits`, for a canonical value; canonical.
+#[inline(always)]
+fn rotated(value: u64, bits: u32) -> u64 {
+    value << bits & P | value >> (61 - bits)
+}
+
 /// For each quarter `i`, the first 16 bits and the next 16 of `r · 2^(16·i) / p` modulo 1, whose
 /// binary digits are those of a canonical `r`, repeated and shifted.
 #[inline(always)]
 fn quarters(r: u64) -> [u64; 2] {
     let (mut first, mut next) = (0, 0);
     for shift in [0, 16, 32, 48] {
-        let fraction = (r << shift & P | r >> (61 - shift)) >> 29;
+        let fraction = rotated(r, shift) >> 29;
         first |= fraction >> 16 << shift;
         next |= (fraction & 0xFFFF) << shift;
     }
     [first, next]
+}
+
+/// `s · x + t2`, in an instruction less than any other step, because the parts of `x` are short:
+/// 30 and 31 bits. With `s` and `s · 2^30` each split into 29 low bits and 32 high ones,
+/// `large < 2^62 + 2^63`, and its high half weighs 2^61 ≡ 1. The sum is below 2^63.
+#[inline(always)]
+fn first_step(v: Avx2, form: &Form, x: &[__m256i; 4]) -> __m256i {
+    let (s, shifted) = (form.chain[0], rotated(form.chain[0], 30));
+    let [low, high, shifted_low, shifted_high] =
+        [s % (1 << 29), s >> 29, shifted % (1 << 29), shifted >> 29];
+    let large = v.plus(v.times_word(x[0], high), v.times_word(x[1], shifted_high));
+    let small = v.plus(v.splat(form.chain[1]), v.times_word(x[0], low));
+    let small = v.plus(small, v.times_word(x[1], shifted_low));
+    v.plus(v.plus(small, v.high(large)), v.times_word(large, 1 << 29))
 }
 
 /// Two AVX2 vectors, whose estimates fill one.
@@ -71,6 +93,15 @@ impl Rough for Row {
     #[inline(always)]
     fn lanes(self) -> Self::Lanes {
         twice(self.0)
+    }
+
+    #[inline(always)]
+    fn step<const AT: usize>(self, form: &Form, m: Words<Self>, x: &Factor<Self>) -> Words<Self> {
+        if AT == 1 {
+            (first_step(self.0, form, &x.0), first_step(self.0, form, &x.1))
+        } else {
+            self.lanes().step(m, x, self.lanes().splat(form.chain[AT]))
+        }
     }
 
     #[inline(always)]
