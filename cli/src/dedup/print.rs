@@ -1,99 +1,119 @@
 //! Clusters and pairs as tab-separated text or as JSON.
 
+use std::collections::HashMap;
 use std::io::Write;
 
 use anyhow::Result;
-use minwise::{Clusters, Deduplicator, Estimate};
+use minwise::Estimate;
+use minwise_files::corpus::{Job, Outcome, Pair, Place, Verdict};
 
-use super::places::{Place, Places};
-use crate::message::printable;
+use crate::message::{PROGRESS, printable};
 use crate::output::{Report, estimate_json};
 
+/// The similarities whose text is remembered.
+const MOST_SPELLED: usize = 1 << 12;
+
 pub struct Printer<'a> {
-    pub report: &'a Report,
-    pub places: &'a Places,
+    report: &'a Report,
     /// Whether JSON names the file and line of a record beside its index.
-    pub located: bool,
+    located: bool,
+    has_reference: bool,
+    /// Similarities recur, and their intervals take microseconds. By their value.
+    spelled: HashMap<u64, (Estimate, String)>,
 }
 
-impl Printer<'_> {
-    /// The clusters of two or more, member by member.
-    pub fn clusters(&self, clusters: &Clusters<'_>, out: &mut dyn Write) -> Result<()> {
-        let mut duplicates: Vec<_> = (clusters.members().enumerate())
-            .filter(|(index, it)| it.cluster() != *index)
-            .map(|(index, it)| (it.cluster(), index, it.jaccard().value(), it.is_chained()))
-            .collect();
-        duplicates.sort_by_key(|it| it.0);
-        writeln!(out, "cluster\tindex\tstatus\tjaccard\trecord")?;
-        for members in duplicates.chunk_by(|a, b| a.0 == b.0) {
-            let first = members[0].0;
-            writeln!(out, "{first}\t{first}\tkeep\t1.0000\t{}", self.name(first))?;
-            for &(_, index, similarity, chained) in members {
-                let status = if chained { "chained" } else { "duplicate" };
-                writeln!(out, "{first}\t{index}\t{status}\t{similarity:.4}\t{}", self.name(index))?;
+impl<'a> Printer<'a> {
+    pub fn new(report: &'a Report, located: bool, has_reference: bool) -> Self {
+        Self { report, located, has_reference, spelled: HashMap::new() }
+    }
+
+    /// The clusters of two or more, member by member. Of the reference, only a first member has a row.
+    pub fn clusters(&self, outcome: &Outcome, out: &mut dyn Write) -> Result<()> {
+        let more = if self.has_reference { "\treference" } else { "" };
+        writeln!(out, "cluster\tindex\tstatus\tjaccard\trecord{more}")?;
+        let (mut last, tab) = (None, &more[..more.len().min(1)]);
+        for verdict in outcome.duplicates()? {
+            let Verdict { index, cluster, jaccard, chained, reference, .. } = verdict?;
+            if last.replace(cluster) != Some(cluster) {
+                let status = if reference.is_some() { "reference" } else { "keep" };
+                let first = name(outcome.place(cluster)?);
+                writeln!(out, "{cluster}\t{cluster}\t{status}\t1.0000\t{first}{tab}")?;
             }
+            let status = if chained { "chained" } else { "duplicate" };
+            let (value, record) = (jaccard.value(), name(outcome.place(index)?));
+            let matched = reference.map(|it| outcome.place(it).map(name)).transpose()?;
+            let matched = matched.unwrap_or_default();
+            writeln!(out, "{cluster}\t{index}\t{status}\t{value:.4}\t{record}{tab}{matched}")?;
         }
         Ok(())
     }
 
     /// One JSON object for each record.
-    pub fn records(&self, clusters: &Clusters<'_>, out: &mut dyn Write) -> Result<()> {
-        // Nearly every record has this similarity, so it is spelled out once.
-        let mut itself = None;
-        for (index, member) in clusters.members().enumerate() {
-            let (cluster, chained) = (member.cluster(), member.is_chained());
-            let keep = cluster == index;
-            let similarity = match &itself {
-                Some(text) if keep => text,
-                None => itself.insert(self.estimate(member.jaccard())?),
-                Some(_) => &self.estimate(member.jaccard())?,
-            };
+    pub fn records(&mut self, outcome: &Outcome, out: &mut dyn Write) -> Result<()> {
+        for verdict in outcome.verdicts() {
+            let Verdict { index, cluster, keep, jaccard, chained, reference, .. } = verdict?;
             write!(out, r#"{{"index":{index},"cluster":{cluster},"keep":{keep},"#)?;
-            write!(out, r#""chained":{chained},"jaccard":{similarity}"#)?;
-            self.locate("", index, out)?;
+            write!(out, r#""chained":{chained},"jaccard":{}"#, self.estimate(jaccard)?)?;
+            if self.located {
+                locate("", outcome.place(index)?, out)?;
+            }
+            if let Some(reference) = reference {
+                write!(out, r#","reference":{{"index":{reference}"#)?;
+                locate("", outcome.place(reference)?, out)?;
+                write!(out, "}}")?;
+            } else if self.has_reference {
+                write!(out, r#","reference":null"#)?;
+            }
             writeln!(out, "}}")?;
         }
         Ok(())
     }
 
-    pub fn pairs(&self, documents: &Deduplicator, out: &mut dyn Write) -> Result<()> {
-        if !self.report.json {
-            writeln!(out, "a\tb\tjaccard\trecord_a\trecord_b")?;
-        }
-        for (a, b, similarity) in documents.pairs() {
-            if self.report.json {
-                write!(out, r#"{{"a":{a},"b":{b},"jaccard":{}"#, self.estimate(similarity)?)?;
-                self.locate("_a", a, out)?;
-                self.locate("_b", b, out)?;
-                writeln!(out, "}}")?;
-            } else {
-                let (value, names) = (similarity.value(), [self.name(a), self.name(b)]);
-                writeln!(out, "{a}\t{b}\t{value:.4}\t{}\t{}", names[0], names[1])?;
+    /// Runs the job. Nothing is printed before its inputs have been read.
+    pub fn pairs(&mut self, job: &Job, out: &mut dyn Write) -> Result<()> {
+        let mut head =
+            Some(if self.report.json { "" } else { "a\tb\tjaccard\trecord_a\trecord_b\n" });
+        let mut start = |out: &mut dyn Write| {
+            head.take().map_or(Ok(()), |head| {
+                PROGRESS.clear();
+                out.write_all(head.as_bytes())
+            })
+        };
+        job.for_each_pair(|Pair { records: [a, b], places, jaccard, .. }| -> Result<()> {
+            start(out)?;
+            if !self.report.json {
+                let (value, [first, second]) = (jaccard.value(), places.map(name));
+                return Ok(writeln!(out, "{a}\t{b}\t{value:.4}\t{first}\t{second}")?);
             }
-        }
-        Ok(())
-    }
-
-    fn estimate(&self, estimate: Estimate) -> Result<String> {
-        Ok(estimate_json(self.report.bounded(estimate)?).to_string())
-    }
-
-    fn name(&self, index: usize) -> String {
-        match self.places.get(index) {
-            Place { file, line: Some(line) } => format!("{}:{line}", printable(file)),
-            Place { file, line: None } => printable(file).into_owned(),
-        }
-    }
-
-    /// Adds the fields `file` and `line` to an open JSON object.
-    fn locate(&self, suffix: &str, index: usize, out: &mut dyn Write) -> Result<()> {
-        if self.located {
-            let Place { file, line } = self.places.get(index);
-            write!(out, r#","file{suffix}":{}"#, serde_json::to_string(file)?)?;
-            if let Some(line) = line {
-                write!(out, r#","line{suffix}":{line}"#)?;
+            write!(out, r#"{{"a":{a},"b":{b},"jaccard":{}"#, self.estimate(jaccard)?)?;
+            if self.located {
+                locate("_a", places[0], out)?;
+                locate("_b", places[1], out)?;
             }
-        }
-        Ok(())
+            Ok(writeln!(out, "}}")?)
+        })?;
+        Ok(start(out)?)
     }
+
+    fn estimate(&mut self, estimate: Estimate) -> Result<&str> {
+        let key = estimate.value().to_bits() << 1 | u64::from(estimate.is_exact());
+        if self.spelled.get(&key).is_none_or(|known| known.0 != estimate) {
+            if self.spelled.len() == MOST_SPELLED {
+                self.spelled.clear();
+            }
+            let text = estimate_json(self.report.bounded(estimate)?).to_string();
+            self.spelled.insert(key, (estimate, text));
+        }
+        Ok(&self.spelled[&key].1)
+    }
+}
+
+fn name(place: Place<'_>) -> String {
+    printable(&place.to_string()).into_owned()
+}
+
+/// Adds the fields `file` and `line` to an open JSON object.
+fn locate(suffix: &str, place: Place<'_>, out: &mut dyn Write) -> Result<()> {
+    write!(out, r#","file{suffix}":{}"#, serde_json::to_string(place.file)?)?;
+    Ok(place.line.map_or(Ok(()), |line| write!(out, r#","line{suffix}":{line}"#))?)
 }

@@ -177,7 +177,9 @@ impl<'a> Plan for Collector<'a> {
         let start = match task {
             Task::Start(start) => Some(start),
             Task::Whole(source) => match self.read_whole(source, shaper, &mut forms) {
-                Err(error) if self.is_skippable(&error) => Some(Start::Skipped(error)),
+                Err(error) if self.is_skippable(&error) => {
+                    Some(Start::Skipped(Error::new(error.kind(), error.cause()).at(source.name())))
+                }
                 start => Some(start?),
             },
             Task::Records(chunk) => {
@@ -239,8 +241,8 @@ fn raw(source: &Source, opened: Opened) -> Result<Input> {
     match opened {
         Opened::Raw(input) => Ok(*input),
         _ => {
-            let cause = format!("{}: it is a stored sketch, which has no records", source.name());
-            Err(Error::new(ErrorKind::Unreadable, cause))
+            let cause = "it is a stored sketch, which has no records";
+            Err(Error::new(ErrorKind::Unreadable, cause).at(source.name()))
         }
     }
 }

@@ -100,12 +100,16 @@ impl Index {
         let failed = |error| Error::io(&name, error);
         let (file, mut head) = (File::open(path).map_err(failed)?, Vec::new());
         (&file).take(8).read_to_end(&mut head).map_err(failed)?;
-        if head.is_empty() || !MAGIC.starts_with(&head) {
+        // With one byte wrong it is a damaged index, unless that makes it a stored sketch.
+        let right = head.iter().zip(MAGIC).filter(|(ours, theirs)| **ours == *theirs).count();
+        let is_damaged = right == MAGIC.len() - 1 && head[3] != b'S';
+        if !is_damaged && (head.is_empty() || right < head.len()) {
             return Ok(None);
         }
         let stamp = stamp(&file).map_err(failed)?;
         let mut frames = Frames { name, file, stamp, at: 3, checksum: 0 };
         match frames.read(2, 1)?[0] {
+            _ if is_damaged => return Err(frames.damaged("is damaged: its first bytes are wrong")),
             VERSION => {}
             0 => return Err(frames.damaged("is damaged: it has no version")),
             later => return Err(frames.damaged(&format!("needs a newer minwise: version {later}"))),
