@@ -4,7 +4,10 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
 use super::collect::Shard;
+use super::crew::Crew;
 use super::job::Job;
 use super::outcome::{Outcome, Verdict};
 use super::targets::NewFolders;
@@ -19,6 +22,17 @@ const COLUMNS: [(&str, ValueKind); 4] = [
 ];
 /// Finished outputs wait to be put in place together, each with an open file, up to this many.
 const MOST_WAITING: usize = 200;
+/// The bytes that a thread which writes is taken to need.
+const EACH_WRITER: u64 = 64 << 20;
+
+/// The threads that compress and encode. Each holds blocks or part of a row group, so the budget
+/// may allow fewer than it did for reading.
+pub(super) fn writers(outcome: &Outcome) -> Result<ThreadPool> {
+    let most = 1 + outcome.store.spare(24) / EACH_WRITER;
+    let threads = (outcome.store.crew.threads as u64).min(most) as usize;
+    let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|error| Error::io("cannot start threads", io::Error::other(error)))
+}
 
 /// Adds the records of one file to `writer`.
 pub(super) fn write_records(
@@ -81,9 +95,8 @@ pub(super) fn write_mirror(
             wanted.push((shard, &targets[shard.source.path()]));
         }
     }
-    // A Parquet writer holds a row group, so the budget may allow fewer threads than reading did.
-    let mut crew = outcome.store.crew.clone();
-    crew.threads = crew.threads.min(1 + (outcome.store.spare(0) >> 27) as usize);
+    let (crew, writers) = (&outcome.store.crew, writers(outcome)?);
+    let crew = Crew { threads: writers.current_num_threads(), ..crew.clone() };
     let mut waiting = Vec::<Output>::new();
     for some in wanted.chunks(MOST_WAITING) {
         waiting.drain(..).try_for_each(Output::commit)?;
@@ -97,9 +110,11 @@ pub(super) fn write_mirror(
                 replay.copy_to(&mut out, &target.to_string_lossy())?;
                 return flushed(out, target);
             }
-            let mut writer = RecordWriter::mirror(target)?;
-            write_records(job, outcome, shard, &mut writer)?;
-            flushed(writer.seal()?, target)
+            writers.install(|| {
+                let mut writer = RecordWriter::mirror(target)?;
+                write_records(job, outcome, shard, &mut writer)?;
+                flushed(writer.seal()?, target)
+            })
         })?;
     }
     Ok(waiting)

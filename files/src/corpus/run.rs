@@ -79,7 +79,9 @@ impl Job {
         let (shards, empty) = collect::read(self, &ready.kinds, &inputs, again, &mut store)?;
         let originals = store.take_originals();
         let links = linker::run(&store, originals, scope)?;
-        let outcome = Outcome::of(store, links, scope.first, empty)?;
+        let mut outcome = Outcome::of(store, links, scope.first, empty)?;
+        let index = ready.save_index(&outcome.store)?;
+        outcome.store.keep_only_places();
 
         // Outputs are put in place only once all are written, and the index last. A job that is
         // run again after a failure must not find its own input in the index.
@@ -94,8 +96,7 @@ impl Job {
             let writer = writer.map(|it| it.into_inner().unwrap_or_else(PoisonError::into_inner));
             finished.push(self.write_one(path, writer, &outcome, &shards)?);
         }
-        finished.extend(ready.save_index(&outcome.store)?);
-        finished.into_iter().try_for_each(Output::commit)?;
+        finished.into_iter().chain(index).try_for_each(Output::commit)?;
         folders.keep();
         Ok(outcome)
     }
@@ -136,8 +137,12 @@ impl Job {
             outputs::write_paths(outcome, shards, path, &mut out)?;
             return outputs::flushed(out, path);
         };
-        shards.iter().try_for_each(|it| outputs::write_records(self, outcome, it, &mut writer))?;
-        outputs::flushed(writer.seal()?, path)
+        outputs::writers(outcome)?.install(|| {
+            shards
+                .iter()
+                .try_for_each(|it| outputs::write_records(self, outcome, it, &mut writer))?;
+            outputs::flushed(writer.seal()?, path)
+        })
     }
 
     /// A pipe is copied to the disk of the output, unless the user has named another.

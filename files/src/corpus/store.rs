@@ -170,6 +170,12 @@ impl Store {
         self.saved.push(saved);
     }
 
+    /// Frees all but the places. No form or column can be read afterwards.
+    pub fn keep_only_places(&mut self) {
+        (self.forms, self.columns) = (Log::new(&self.crew.folder), Log::new(&self.crew.folder));
+        (self.block, self.recent, self.saved) = Default::default();
+    }
+
     fn held(&self) -> u64 {
         self.forms.held() + self.columns.held() + self.places.held()
     }

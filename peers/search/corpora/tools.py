@@ -47,7 +47,9 @@ def write_truth(corpus: Path, path: Path) -> None:
         for shingle in ours:
             shared.update(holders[shingle])
             holders[shingle].append(b)
-        pairs += [(a, b, j) for a, n in shared.items() if (j := n / (sizes[a] + sizes[b] - n)) > 0.3]
+        pairs += [
+            (a, b, j) for a, n in shared.items() if (j := n / (sizes[a] + sizes[b] - n)) > 0.3
+        ]
     path.write_text(json.dumps(pairs))
 
 
@@ -64,7 +66,9 @@ def with_rensa(corpus: Path) -> list[Pair]:
         signatures = RMinHash.from_token_sets(map(shingles, lines), 128, 42)
     index = RMinHashLSH(THRESHOLD, 128, 16)
     index.insert_many(signatures)
-    candidates = ((a, b) for b, some in enumerate(index.query_all(signatures)) for a in some if a < b)
+    candidates = (
+        (a, b) for b, some in enumerate(index.query_all(signatures)) for a in some if a < b
+    )
     return [(a, b) for a, b in candidates if signatures[a].jaccard(signatures[b]) >= THRESHOLD]
 
 
@@ -114,7 +118,9 @@ def firsts(pairs: Iterable[Pair]) -> list[int]:
 def main() -> None:
     args = arguments(__doc__).parse_args()
     corpus = made(args.data / "tools.jsonl", write_corpus)
-    truth = json.loads(made(args.data / "truth.json", lambda to: write_truth(corpus, to)).read_text())
+    truth = json.loads(
+        made(args.data / "truth.json", lambda to: write_truth(corpus, to)).read_text()
+    )
     if args.prepare:
         return
     os.environ["RAYON_NUM_THREADS"] = "1"
