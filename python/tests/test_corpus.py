@@ -1,0 +1,92 @@
+"""`minwise.dedup`: the command's job on paths."""
+
+import json
+import subprocess
+import sys
+
+import minwise
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+
+def words(start, end):
+    return " ".join(f"w{number}" for number in range(start, end))
+
+
+@pytest.fixture
+def shards(tmp_path):
+    """Two shards with a chain and a copy across them, and a reference."""
+    (tmp_path / "in/deep").mkdir(parents=True)
+    (tmp_path / "in/_SUCCESS").touch()
+    for name, starts in ("in/a", [1, 50, 2]), ("in/deep/b", [3, 80, 50]), ("old", [81]):
+        table = pa.table({"n": starts, "text": [words(start, start + 10) for start in starts]})
+        pq.write_table(table.replace_schema_metadata({"by": "us"}), tmp_path / f"{name}.parquet")
+    return tmp_path
+
+
+def test_it_gives_the_commands_verdicts_and_outputs(shards):
+    flags = ["--column", "text", "--items", "words:1", "--against", shards / "old.parquet"]
+    command = [sys.executable, "-m", "minwise", "dedup", shards / "in", "--json", *flags]
+    printed = subprocess.run([*command, "--output-dir", shards / "theirs"], capture_output=True)
+    found = minwise.dedup(
+        shards / "in",
+        column="text",
+        items="words:1",
+        against=shards / "old.parquet",
+        output_dir=shards / "ours",
+        memory="1K",
+        temp_dir=shards,
+    )
+    assert (found.records, found.kept, found.duplicates, len(found)) == (6, 2, 4, 6)
+    assert (found.chained, found.matched, found.is_exhaustive) == (1, 1, True)
+    for verdict, line in zip(found, map(json.loads, printed.stdout.splitlines()), strict=True):
+        for name in ("index", "cluster", "keep", "chained", "file", "line"):
+            assert getattr(verdict, name) == line[name]
+        assert verdict.jaccard.value == line["jaccard"]["value"]
+        assert verdict.reference == (line["reference"] and tuple(line["reference"].values()))
+    assert found[-1].cluster_size == 2
+    with pytest.raises(IndexError):
+        found[6]
+    for name, kept in ("a.parquet", [1, 50]), ("deep/b.parquet", []):
+        assert (shards / "ours" / name).read_bytes() == (shards / "theirs" / name).read_bytes()
+        table = pq.read_table(shards / "ours" / name)
+        assert table["n"].to_pylist() == kept and table.schema.metadata[b"by"] == b"us"
+
+
+def test_a_saved_index_brings_its_settings(shards):
+    index, hash = shards / "old.mwi", minwise.TwoLevelHash(3)
+    options = {"column": "text", "memory": 1 << 30, "threads": 2}
+    minwise.dedup([shards / "old.parquet"], items="words:1", hash=hash, save_index=index, **options)
+    output = shards / "marked.parquet"
+    minwise.dedup(
+        str(shards / "in"),
+        against=[index],
+        against_only=True,
+        annotate=True,
+        output=output,
+        **options,
+    )
+    marked = pq.read_table(output)
+    assert marked["minwise_keep"].to_pylist() == [True] * 4 + [False, True]
+    assert marked["minwise_reference"][4].as_py() == f"{shards / 'old.parquet'}:1"
+    with pytest.raises(minwise.Error, match="saved with --threshold 0.8"):
+        minwise.dedup(shards / "in", against=index, threshold=0.5, **options)
+
+
+def test_bad_calls_are_refused(shards):
+    with pytest.raises(FileNotFoundError):
+        minwise.dedup(shards / "missing")
+    for options, cause in [
+        ({"output_dir": shards}, "overlaps"),
+        ({"memory": "lots"}, "512M"),
+        ({"memory": -1}, "512M"),
+        ({"threads": 0}, "thread"),
+        ({"against_only": True}, "against"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            minwise.dedup(shards / "in", column="text", **options)
+    with pytest.raises(ValueError, match="no input"):
+        minwise.dedup([])
+    with pytest.raises(TypeError, match="colum"):
+        minwise.dedup(shards / "in", colum="text")
