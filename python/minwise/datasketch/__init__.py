@@ -12,6 +12,6 @@ from minwise.datasketch._schemes import _unpickle_values
 
 __all__ = ["LeanMinHash", "MinHash", "MinHashLSH"]
 
-# Pickles name a class or a function by its module, and these must not come to depend on a private one.
+# Pickles name these by their module, and must not come to depend on a private one.
 LeanMinHash.__module__ = MinHash.__module__ = MinHashLSH.__module__ = __name__
 _unpickle_values.__module__ = __name__

@@ -105,13 +105,13 @@ class MinHashLSH:
     def query(self, minhash: MinHash) -> list[Any]:
         """The keys of similar sketches, most similar first."""
         signature: Any = minhash._signature if type(minhash) is MinHash else None
-        if signature.__class__ is self._ready_for:
-            # This is one step, and skips an id whose key another thread has yet to add.
-            keys: list[Any] = self._index._look_up(signature, self._keys)
-        else:
+        if type(signature) is not self._ready_for:
             with self._lock:
                 signature = self._signature_of(minhash)
-                keys = self._index._look_up(signature, self._keys)
+                keys: list[Any] = self._index._look_up(signature, self._keys)
+        else:
+            # This is one step, and skips an id whose key another thread has yet to add.
+            keys = self._index._look_up(signature, self._keys)  # type: ignore[arg-type]
         if len(keys) > 1:
             keys = list(dict.fromkeys(keys))
         return [pickle.loads(key) for key in keys] if self.prepickle else keys
