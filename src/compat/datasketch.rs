@@ -176,7 +176,7 @@ impl Permutations {
             Scheme::Affine32 => Modulus::Half,
             Scheme::Affine64 => Modulus::Word,
         };
-        self.engine.run(Minima { modulus, pairs: &self.pairs, xs, minima });
+        Minima { modulus, pairs: &self.pairs, xs, minima }.lower(self.engine);
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! The loops are plain, and compile to the vectors of each instruction set.
 
-use super::isa::{Job, Lanes};
+use super::isa::{Engine, Job, Lanes};
 use crate::field::P;
 
 /// The pairs whose minima stay in registers while every `x` goes by.
@@ -33,6 +33,27 @@ impl Job for Minima<'_> {
 
     #[inline(always)]
     fn run<One: Lanes, Block: Lanes>(self, _: One, _: Block) {
+        self.each_row();
+    }
+}
+
+impl Minima<'_> {
+    pub(crate) fn lower(self, engine: Engine) {
+        #[cfg(x86_kernels)]
+        if engine.avx512().is_some() {
+            /// The engine's own entry leaves out the 64-bit multiplication.
+            #[target_feature(enable = "avx512f,avx512dq,avx512vl")]
+            fn enter(job: Minima<'_>) {
+                job.each_row();
+            }
+            // SAFETY: the token proves that the CPU has the features of `enter`.
+            return unsafe { enter(self) };
+        }
+        engine.run(self);
+    }
+
+    #[inline(always)]
+    fn each_row(self) {
         if self.xs.is_empty() {
             return;
         }
