@@ -74,6 +74,28 @@ fn what_is_written_opens_whole_at_any_alignment() {
 }
 
 #[test]
+fn a_signature_may_have_been_saved_by_windows() {
+    let entries = [sourmash("é", 1, 31)];
+    let text = String::from_utf8(write(Format::Sig, &entries).unwrap()).unwrap();
+    let marked = format!("\u{feff}{text}\r\n");
+    for bytes in [marked.encode_utf16().flat_map(u16::to_le_bytes).collect(), marked.into_bytes()] {
+        assert_eq!(read(&bytes, &Choice::default()).unwrap(), entries);
+    }
+}
+
+#[test]
+fn merged_entries_add_their_lengths_and_abundances() {
+    let mut both = mash("a", 42, 21, 3);
+    both.merge(&mash("b", 42, 21, 3)).unwrap();
+    assert_eq!((&*both.name, both.length), ("a", 1 << 41));
+    let smaller = both.sketch.clone().cut_to(2).unwrap();
+    let mut cut = both.cut_to(smaller);
+    assert_eq!(cut.abundances, Some(vec![2, 4]));
+    cut.merge(&Entry::new("", cut.sketch.clone())).unwrap();
+    assert_eq!((cut.length, cut.abundances), (0, None));
+}
+
+#[test]
 fn a_loaded_theta_sketch_goes_on_as_if_never_stored() {
     let mut choice = Choice::default();
     choice.k = Some(300);

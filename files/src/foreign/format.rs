@@ -1,7 +1,9 @@
 //! Telling the formats apart, by content or by name.
 
+use std::borrow::Cow;
 use std::path::Path;
 
+use encoding_rs::Encoding;
 use memchr::memmem::find;
 use minwise::{AnySketch, Family, Sketch};
 
@@ -64,7 +66,7 @@ impl Format {
 /// Whether an input is for [`read`](super::read), from its name and its unpacked start. Whatever is
 /// named as a Theta or Mash sketch is, so that a damaged one is never read as text.
 pub(crate) fn recognise(name: &str, head: &[u8]) -> bool {
-    let start = &head[..head.len().min(512)];
+    let start = &*without_mark(&head[..head.len().min(1024)]);
     let has = |text: &str| find(start, text.as_bytes()).is_some();
     let is_named = |endings: &[&str]| endings.iter().any(|ending| name.ends_with(ending));
     match start {
@@ -81,6 +83,15 @@ pub(crate) fn recognise(name: &str, head: &[u8]) -> bool {
             let bare: Vec<u8> = bare.collect();
             bare.starts_with(b"[{\"") && find(&bare, br#""class":"sourmash_signature""#).is_some()
         }
+    }
+}
+
+/// Text that starts with a byte-order mark, as Windows saves it, in plain UTF-8. Else `bytes`.
+pub(super) fn without_mark(bytes: &[u8]) -> Cow<'_, [u8]> {
+    let Some((encoding, mark)) = Encoding::for_bom(bytes) else { return bytes.into() };
+    match encoding.decode_without_bom_handling(&bytes[mark..]).0 {
+        Cow::Borrowed(text) => text.as_bytes().into(),
+        Cow::Owned(text) => text.into_bytes().into(),
     }
 }
 

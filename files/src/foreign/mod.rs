@@ -47,6 +47,7 @@ pub const MEMORY_FACTOR: usize = 160;
 /// `choice` leaves no sketch of a sourmash file, or sketches that cannot be compared.
 pub fn read(bytes: &[u8], choice: &Choice) -> Result<Vec<Entry>> {
     let bytes = unpack::Allowance::of(bytes).gunzipped(bytes)?;
+    let bytes = format::without_mark(&bytes);
     match Format::of_start(&bytes) {
         Some(Format::Theta3 | Format::Theta4) => Ok(vec![theta::read(&bytes, choice)?]),
         Some(Format::Msh) => mash::read(&bytes),
