@@ -251,6 +251,7 @@ fn a_doubt_is_voiced_and_the_flag_that_it_names_settles_it() {
         ("x.fa", &fasta, "--items words:1", 2, "--format lines", 2),
         ("x", ">p\nMkvl\n", "", 2, "--format lines", 2),
         ("x.gb", &format!("ORIGIN\n 1 {X}\n//\n"), "--items kmers:21", 10, "--format lines", 10),
+        ("x.fa", &format!("{fasta}@r\nAC\n+\nII\n"), "", 10, "--format fasta", 10),
         ("a", "a\rb\rc\n", "", 3, "--newline lf", 1),
         ("a", &late, "", 2, "--newline any", 4),
         ("a", &format!("t\n{late}"), "--column t", 2, "--newline any", 4),

@@ -166,7 +166,8 @@ impl Opening<'_> {
         }
         let has_mark = buffer.data().starts_with(lines::BOM);
         buffer.consume(if has_mark { lines::BOM.len() } else { 0 });
-        while !reading.columns.is_empty()
+        let is_table = matches!(reading.format.or(named.format), Some(Format::Csv | Format::Tsv));
+        while (is_table || !reading.columns.is_empty())
             && !buffer.is_last()
             && buffer.data().len() < LONGEST_HEAD
             && memchr::memchr_iter(b'\n', buffer.data()).nth(1).is_none()

@@ -37,7 +37,10 @@ pub struct Look {
 
 impl Look {
     pub fn at(head: Rest<'_>) -> Self {
-        let all = head.data.split(|&byte| byte == b'\n').map(|it| lines::content(it).trim_ascii());
+        let mut at = 0;
+        let all =
+            std::iter::from_fn(|| Rest::whole(head.data).line(at).inspect(|it| at += it.len()));
+        let all = all.map(|it| lines::content(it).trim_ascii());
         let mut look = Self::default();
         let sample = all.filter(|line| !line.is_empty() && !line.starts_with(b";")).take(50);
         for (index, line) in sample.enumerate() {
@@ -51,6 +54,9 @@ impl Look {
                 }
                 _ if look.letters < SAMPLE => look.count(line),
                 _ => {}
+            }
+            if look.header.is_none() && !look.may_be_sequence() {
+                break;
             }
         }
         // A long read may fill the head.
@@ -76,6 +82,9 @@ impl Look {
                     ));
                 }
                 _ => self.others = true,
+            }
+            if self.others && self.header.is_none() {
+                break;
             }
         }
     }

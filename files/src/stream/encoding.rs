@@ -46,6 +46,7 @@ impl Encoding {
             (_, Some(Self(None))) => Self::BYTES,
             (Some((marked, _)), _) => Self(Some(marked)),
             (None, Some(chosen)) => chosen,
+            (None, None) if !head[..head.len().min(1024)].contains(&0) => Self(Some(UTF_8)),
             (None, None) => {
                 let (pairs, _) = head[..head.len().min(1024)].as_chunks::<2>();
                 let is_text = |byte: u8| byte >= b' ' || byte.is_ascii_whitespace();

@@ -82,7 +82,8 @@ impl TextChunks {
             }
             _ if last => data.len(),
             Syntax::Lines | Syntax::JsonLines(_) => lines::ended(data),
-            Syntax::Table(table) | Syntax::Rows(table) => {
+            Syntax::Rows(table) => table.dialect.whole_rows(data),
+            Syntax::Table(table) => {
                 let preamble = if self.index == 0 { table.preamble } else { 0 };
                 preamble + table.dialect.whole_rows(&data[preamble..])
             }

@@ -37,6 +37,14 @@ pub fn parts(data: &[u8]) -> impl Iterator<Item = Part<'_>> {
     })
 }
 
+/// The place of the first byte that no sequence has: one of FASTQ's marks, or of binary data.
+pub fn first_stray(letters: &[u8]) -> Option<usize> {
+    let is_stray = |byte: u8| (byte == b'@') | (byte == b'+') | (byte < b'\t') | (byte >= 0x7F);
+    // Without an early exit the test is vectorised.
+    let has_stray = letters.iter().fold(false, |any, &byte| any | is_stray(byte));
+    has_stray.then(|| letters.iter().position(|&byte| is_stray(byte)))?
+}
+
 /// The length of the whole records at the front of `data`, which has more after it.
 pub fn whole_records(data: &[u8]) -> usize {
     memchr::memrchr_iter(b'>', data).find(|&at| at > 0 && data[at - 1] == b'\n').unwrap_or(0)

@@ -147,6 +147,10 @@ pub fn table(
     };
     let rival = all().find(fits_as_well).and_then(|it| it.dialect.delimiter);
 
+    let end = found.rows[found.header].end;
+    if !head.last && !wanted.is_empty() && !head.data[..end].ends_with(b"\n") {
+        return Err("its first row is longer than the limit of 16 MiB".into());
+    }
     let most = found.names().len();
     let delimiter = found.dialect.delimiter.filter(|_| most > 1 || stated.is_some());
     let mut dialect = Dialect::new(delimiter, quotes);
@@ -167,7 +171,7 @@ pub fn table(
         let last_named = found.names().iter().rposition(|name| !name.is_empty());
         table.width.0 =
             table.columns.iter().copied().chain(label).chain(last_named).max().unwrap_or(0) + 1;
-        (table.names, table.preamble) = (found.names().to_vec(), found.rows[found.header].end);
+        (table.names, table.preamble) = (found.names().to_vec(), end);
     }
     Ok((table, rival))
 }

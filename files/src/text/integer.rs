@@ -5,6 +5,16 @@
 /// It may end in `.0`, as pandas writes a column with gaps. `1.000` may mean a thousand.
 #[inline]
 pub fn integer(text: &[u8]) -> Option<u64> {
+    // From 9 to 16 digits and nothing else take no loop.
+    if let (9..=16, Some(&first), Some(&last)) = (text.len(), text.first_chunk(), text.last_chunk())
+    {
+        // The digits that the last eight repeat are shifted out, and zeros come in before the rest.
+        let (zeros, shift) = (u64::from_ne_bytes([b'0'; 8]), 8 * (16 - text.len()));
+        let first = (u64::from_le_bytes(first) ^ zeros) << shift ^ zeros;
+        if let (Some(high), Some(low)) = (eight_digits(first.to_le_bytes()), eight_digits(last)) {
+            return Some(100_000_000 * high + low);
+        }
+    }
     let text = text.trim_ascii();
     let (negative, digits) = match text.strip_suffix(b".0").unwrap_or(text) {
         [b'-', digits @ ..] => (true, digits),

@@ -6,8 +6,8 @@ use serde::de::{self, DeserializeSeed, Deserializer as _, IgnoredAny, MapAccess,
 use serde_json::Deserializer;
 use serde_json::value::RawValue;
 
-use super::lines::find_near;
 use super::piece::{Piece, Scratch};
+use super::quick::{self, Text};
 use crate::error::excerpt;
 
 /// What to take from each object.
@@ -53,56 +53,32 @@ pub fn has_member(object: &[u8], name: &str) -> bool {
 }
 
 /// A string gives its text, a number or a boolean its spelling, and null or NaN nothing.
+#[inline]
 fn field<'a>(line: &'a [u8], name: &str, scratch: &'a mut Vec<u8>) -> Result<&'a [u8], String> {
+    match quick::field(line, name.as_bytes(), scratch) {
+        Some(Text::Plain(text)) => Ok(text),
+        Some(Text::Unescaped) => Ok(scratch),
+        None => by_serde(line, name, scratch),
+    }
+}
+
+fn by_serde<'a>(line: &'a [u8], name: &str, scratch: &'a mut Vec<u8>) -> Result<&'a [u8], String> {
     let named = || excerpt(name.as_bytes());
     let value = find(line, name).or_else(|_| find_among_floats(line, name)).map_err(explain)?;
     match value.ok_or_else(|| format!("there is no field {}", named()))? {
         b"null" | b"NaN" => Ok(&[]),
-        [b'"', text @ .., _] => Ok(unescaped(text, scratch)),
+        [b'"', text @ .., _] if memchr::memchr(b'\\', text).is_none() => Ok(text),
+        quoted @ [b'"', ..] => {
+            // As bytes, so that half of a surrogate pair, which truncation leaves, is no error.
+            scratch.clear();
+            let unescape = WithBytes(|text: &[u8]| scratch.extend_from_slice(text));
+            unescape.deserialize(&mut Deserializer::from_slice(quoted)).map_err(explain)?;
+            Ok(scratch)
+        }
         [b'[', ..] => Err(format!("field {} is an array, not text or a number", named())),
         [b'{', ..] => Err(format!("field {} is an object; name a field in it, as in a.b", named())),
         plain => Ok(plain),
     }
-}
-
-/// The text of a string that has been checked. serde would check it again, and copy it twice.
-///
-/// Half of a surrogate pair, which truncation leaves, is spelled as if it were a character.
-fn unescaped<'a>(mut text: &'a [u8], out: &'a mut Vec<u8>) -> &'a [u8] {
-    let unit = |text: &[u8]| {
-        let digits = text.strip_prefix(b"\\u")?.get(..4)?;
-        digits.iter().try_fold(0, |unit, &it| Some(unit << 4 | char::from(it).to_digit(16)?))
-    };
-    out.clear();
-    while let Some(at) = find_near(b'\\', b'\\', text) {
-        out.extend_from_slice(&text[..at]);
-        text = &text[at..];
-        let Some(mut code) = unit(text) else {
-            out.push(match text[1] {
-                b'n' => b'\n',
-                b'r' => b'\r',
-                b't' => b'\t',
-                b'b' => 8,
-                b'f' => 12,
-                itself => itself,
-            });
-            text = &text[2..];
-            continue;
-        };
-        text = &text[6..];
-        if let (0xD800..0xDC00, Some(low @ 0xDC00..0xE000)) = (code, unit(text)) {
-            (code, text) = (0x10000 + ((code - 0xD800) << 10 | (low - 0xDC00)), &text[6..]);
-        }
-        match char::from_u32(code) {
-            Some(character) => out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
-            None => out.extend([0xED, 0x80 | (code >> 6 & 0x3F) as u8, 0x80 | (code & 0x3F) as u8]),
-        }
-    }
-    if out.is_empty() {
-        return text;
-    }
-    out.extend_from_slice(text);
-    out
 }
 
 /// [`find`] in what Python writes: `NaN` and `Infinity` are parsed as numbers of the same length.
@@ -202,30 +178,60 @@ impl<T, F: FnOnce(&[u8]) -> T> Visitor<'_> for WithBytes<F> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+    use proptest::sample::{Index, select};
+    use proptest::test_runner::RngSeed;
+
     use super::*;
 
-    #[test]
-    fn escapes_are_undone_as_serde_does() {
-        let parts = [
-            r"\ud83d",
-            r"\uDE00",
-            r"\u0000",
-            r"\u00e9",
-            r"\uFFFF",
-            r"\\",
-            r"\/\b\f\n\r\t",
-            r#"\""#,
-            "u0041",
-            "é, and more than 16 bytes",
-            "",
-        ];
-        for index in 0..parts.len().pow(3) {
-            let text =
-                [0, 1, 2].map(|at| parts[index / parts.len().pow(at) % parts.len()]).concat();
-            let quoted = format!("\"{text}\"");
-            let expected =
-                WithBytes(<[u8]>::to_vec).deserialize(&mut Deserializer::from_str(&quoted));
-            assert_eq!(unescaped(text.as_bytes(), &mut Vec::new()), expected.unwrap(), "{text}");
+    const PARTS: [&str; 11] = [
+        r"\ud83d",
+        r"\uDE00",
+        r"\u0000",
+        r"\u00e9",
+        r"\uFFFF",
+        r"\\",
+        r"\/\b\f\n\r\t",
+        r#"\""#,
+        "u0041",
+        "é, and more than 16 bytes",
+        "}",
+    ];
+    const OTHERS: [&str; 8] = [
+        "null",
+        "true",
+        "false",
+        "0",
+        "-12.50e+3",
+        "7E2",
+        "[ ]",
+        r#"{"t": [1, {"\n": "]"}], "u": {}}"#,
+    ];
+
+    fn value() -> impl Strategy<Value = String> {
+        let string = prop::collection::vec(select(&PARTS[..]), 0..5)
+            .prop_map(|it| format!("\"{}\"", it.concat()));
+        prop_oneof![string, select(&OTHERS[..]).prop_map(String::from)]
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 4000, failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn the_fast_path_takes_plain_objects_and_agrees_with_serde(
+            values in [value(), value(), value()],
+            change in prop::option::of((any::<Index>(), select(&b"\"\\,:{}[]t0-.e \t\x0C\0"[..]), 0..2usize)),
+        ) {
+            let [a, t, b] = &values;
+            let mut object = format!(r#" {{"a":{a}, "t" : {t},"b":{b}}} "#).into_bytes();
+            if let Some((at, byte, replaced)) = change.filter(|it| object[it.0.index(object.len())].is_ascii()) {
+                let at = at.index(object.len());
+                object.splice(at..at + replaced, [byte]);
+            }
+            let is_taken = quick::field(&object, b"t", &mut Vec::new()).is_some();
+            prop_assert!(is_taken || change.is_some() || t.starts_with(['[', '{']));
+            let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+            prop_assert_eq!(field(&object, "t", &mut ours), by_serde(&object, "t", &mut theirs));
         }
     }
 }

@@ -11,6 +11,7 @@ pub mod json;
 pub mod lines;
 pub mod parse;
 pub mod piece;
+pub mod quick;
 pub mod row;
 pub mod syntax;
 pub mod table;

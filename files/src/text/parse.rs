@@ -26,7 +26,7 @@ pub struct Layout {
     pub encoding: Encoding,
     pub syntax: Syntax,
     /// Whether each kind of [`Doubt`] has been voiced.
-    doubted: [AtomicBool; 2],
+    doubted: [AtomicBool; 3],
     /// The memory of chunks that are done with.
     spare: Mutex<Vec<Vec<u8>>>,
 }
@@ -49,6 +49,11 @@ impl Layout {
                 "returns",
                 "a carriage return within the line is read as text; --newline any ends a line \
                  there, and --newline lf keeps it",
+            ),
+            Doubt::Letters => (
+                "strays",
+                "a sequence has bytes that are no letters, as if the file were damaged or joined \
+                 to one of another format; --format fasta settles it",
             ),
             Doubt::Quotes => (
                 "quotes",
@@ -124,6 +129,16 @@ impl TextChunk {
         true
     }
 
+    /// Voices a doubt if the letters of FASTA have other bytes among them.
+    fn check_letters(&self, letters: &[u8]) {
+        if self.layout.origin.reading.format.is_none()
+            && let Some(at) = fasta::first_stray(letters)
+        {
+            let at = letters.as_ptr().addr() - self.data().as_ptr().addr() + at;
+            self.layout.doubt(Doubt::Letters, || self.line + lines::count(&self.data()[..at]));
+        }
+    }
+
     /// Visits each piece, with its bytes and, at [`Depth::Record`], its first line.
     #[inline]
     pub fn for_each_piece(
@@ -137,6 +152,14 @@ impl TextChunk {
         let is_valid = !deep || layout.encoding.allows(data);
         let wants_ints = deep && origin.cutter.items() == Items::Ints;
         let one_line_each = matches!(syntax, Syntax::Lines | Syntax::JsonLines(_));
+
+        if deep && matches!(syntax, Syntax::Fasta) {
+            for part in fasta::parts(data) {
+                if let Part::Letters(letters) = part {
+                    self.check_letters(letters);
+                }
+            }
+        }
 
         let mut skips = Skips::new(origin, self.index, "line");
         let mut lines = Lines { data, counted: 0, line: self.line };
@@ -291,7 +314,10 @@ impl TextChunk {
         for part in fasta::parts(self.data()) {
             match part {
                 Part::Header(..) => sink.end_document(),
-                Part::Letters(letters) => sink.push_piece(letters),
+                Part::Letters(letters) => {
+                    self.check_letters(letters);
+                    sink.push_piece(letters);
+                }
             }
             has_content = has_content || !matches!(part, Part::Letters(it) if lines::is_blank(it));
         }

@@ -75,6 +75,8 @@ pub enum Doubt {
     Return,
     /// A quoted cell holds what look like rows.
     Quotes,
+    /// A sequence has bytes that only something else would have.
+    Letters,
 }
 
 impl<'a> Piece<'a> {
