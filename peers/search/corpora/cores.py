@@ -73,7 +73,7 @@ def main() -> None:
 
     def cell(name: str, shape: str) -> str:
         one, two = best[name, shape + "1"], best[name, shape + "2"]
-        return f"{one:.2f} → {two:.2f} ({one / two:.2f}×)"
+        return f"{one:.2f} → {two:.2f} ({one / two:.2f}\N{MULTIPLICATION SIGN})"
 
     rows = [["Seconds on 1 → 2 threads", "MB", "One file", f"{SHARDS} files"]]
     for name, ending in FORMATS.items():

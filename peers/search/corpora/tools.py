@@ -1,7 +1,7 @@
 """`minwise dedup` beside datatrove and a pipeline on rensa, each judged against brute force.
 
-Each runs on one thread, from a file of JSON Lines to the pairs that it joins. The text is lower-case
-words and spaces, so all three see the same five-word shingles. Imports are not timed.
+Each runs on one thread, from a file of JSON Lines to the pairs that it joins. The text is
+lower-case words and spaces, so all three see the same five-word shingles. Imports are not timed.
 """
 
 import json
