@@ -1,10 +1,8 @@
 //! The index's storage: rows of fingerprints, each chained into one bucket for each band.
 //!
 //! A row is its fingerprints and then two links for each band. Chains are doubly linked, so a row
-//! leaves in constant time however many rows share its buckets. A bucket holds only its first
-//! row's number; a row that merely hashes to the bucket is told apart by its fingerprints.
-
-use std::hint::select_unpredictable;
+//! leaves in amortised constant time however many rows share its buckets. A bucket holds only its
+//! first row's number; a row that merely hashes to the bucket is told apart by its fingerprints.
 
 use super::banding::{Banding, bucket_key};
 
@@ -24,6 +22,9 @@ pub(super) struct Table {
     /// Band after band, `buckets` for each: a power of two, and no fewer than the rows.
     heads: Vec<u32>,
     buckets: usize,
+    /// Whether the links to previous rows are kept. Each costs an insert a cache miss, and only
+    /// removing needs them, so they start with the first removal.
+    links_back: bool,
 }
 
 impl Table {
@@ -32,7 +33,8 @@ impl Table {
         let buckets = if rows == 0 { 0 } else { rows.next_power_of_two() };
         let cells = Vec::with_capacity(rows * (k + 2 * banding.bands()));
         let heads = vec![NONE; buckets * banding.bands()];
-        Self { k, banding, cells, ids: Vec::with_capacity(rows), free: Vec::new(), heads, buckets }
+        let (ids, free) = (Vec::with_capacity(rows), Vec::new());
+        Self { k, banding, cells, ids, free, heads, buckets, links_back: false }
     }
 
     pub(super) fn k(&self) -> usize {
@@ -64,6 +66,9 @@ impl Table {
     }
 
     pub(super) fn remove(&mut self, row: u32) {
+        if !std::mem::replace(&mut self.links_back, true) {
+            (0..self.ids.len() as u32).for_each(|row| self.link_back(row));
+        }
         for band in 0..self.banding.bands() {
             let at = self.links(row, band);
             let (next, previous) = (self.cells[at], self.cells[at + 1]);
@@ -89,7 +94,7 @@ impl Table {
         let bands = self.banding.bands();
         let mut steps = vec![(0, NONE); 2 * bands];
         let (walks, likely) = steps.split_at_mut(bands);
-        let mut walking = 0;
+        let (mut walking, mut visited) = (0, NONE);
         for band in 0..bands {
             walks[walking] = (band, self.heads[self.bucket(wanted, band)]);
             walking += usize::from(walks[walking].1 != NONE);
@@ -107,8 +112,9 @@ impl Table {
             for &(band, row) in &likely[..count] {
                 let found = self.fingerprints(row);
                 let agrees = |band| self.band(found, band).iter().eq(self.band(wanted, band));
-                if !(0..band).any(agrees) && agrees(band) {
+                if row != visited && !(0..band).any(agrees) && agrees(band) {
                     visit(row);
+                    visited = row;
                 }
             }
         }
@@ -166,12 +172,15 @@ impl Table {
             self.cells[at] = std::mem::replace(head, row);
             self.cells[at + 1] = NONE;
         }
+        if self.links_back {
+            self.link_back(row);
+        }
+    }
+
+    /// Tells the rows that follow this one.
+    fn link_back(&mut self, row: u32) {
         for band in 0..self.banding.bands() {
-            // Whether the chain was empty is a toss-up. If so, this writes what is there already.
-            let next = self.cells[self.links(row, band)];
-            let (at, previous) = select_unpredictable(next == NONE, (row, NONE), (next, row));
-            let at = self.links(at, band);
-            self.cells[at + 1] = previous;
+            self.set_previous(self.cells[self.links(row, band)], band, row);
         }
     }
 
