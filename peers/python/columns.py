@@ -54,15 +54,14 @@ def strings(words: list[str], rounds: int) -> None:
         plain = made.to_arrow().cast(pyarrow.string())
         series = polars.Series(plain)
         categorical = series.cast(polars.Categorical(polars.Categories.random()))
-        layouts = dict(
-            zip(names, [series, plain, plain.dictionary_encode(), categorical], strict=True)
-        )
+        coded = plain.dictionary_encode()
+        layouts = dict(zip(names, [series, plain, coded, categorical], strict=True))
         if len({count(values) for values in layouts.values()}) != 1:
             raise SystemExit(f"the sketches of {work} disagree")
         calls = {name: partial(count, values) for name, values in layouts.items()}
         taken = race({"peer": series.approx_n_unique, **calls}, rounds, len(series))
         cells = [f"{taken[name]:.1f} ({taken['peer'] / taken[name]:.2f}x)" for name in names]
-        distinct = len(layouts["Arrow dictionary"].dictionary)
+        distinct = len(coded.dictionary)
         print(f"| {work} | {distinct:,} | {taken['peer']:.1f} | {' | '.join(cells)} |", flush=True)
 
 

@@ -1,5 +1,6 @@
 """`minwise.datasketch`, as scripts for datasketch call it, beside the same work in rensa."""
 
+from collections.abc import Callable
 from functools import partial
 
 import rensa
@@ -11,6 +12,8 @@ THRESHOLD = 0.8
 # As many as minwise searches at that threshold.
 BANDS = 16
 SEED = 1
+# rensa's, and then minwise's.
+Calls = tuple[Callable[[Sets], object], Callable[[Sets], object]]
 
 
 def our_loop(sets: Sets) -> int:
@@ -36,15 +39,16 @@ def their_loop(sets: Sets) -> int:
 def scripts(words: list[str], rounds: int) -> None:
     """Prints microseconds a document."""
     print_head("Documents, µs each", "Tokens", "rensa", "minwise", "Lead")
-    bulks = (
+    bulks: Calls = (
         partial(rensa.RMinHash.from_token_sets, num_perm=SLOTS, seed=SEED),
         partial(MinHash.bulk, num_perm=SLOTS, seed=SEED),
     )
+    loops: Calls = (their_loop, our_loop)
     loop = "`update_batch`, `insert`, `query`"
-    for work, calls in [("`bulk`", bulks), (loop, (their_loop, our_loop))]:
+    for work, calls in [("`bulk`", bulks), (loop, loops)]:
         for size in (50, 150, 500):
             sets = [shingles(text, 1) for text in cut(words, size)]
-            if calls is not bulks and min(call(sets[:99]) for call in (their_loop, our_loop)) < 99:
+            if min(their_loop(sets[:99]), our_loop(sets[:99])) < 99:
                 raise SystemExit("a document did not find itself")
             halves = [sets[::2], sets[1::2]]
             timers = {

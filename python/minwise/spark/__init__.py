@@ -12,4 +12,11 @@ from minwise.spark._pairs import near_duplicates, signatures
 from minwise.spark._sketches import sketch, sketch_by
 from minwise.spark._theta import theta_sketch, theta_sketch_by
 
-__all__ = ["near_duplicates", "signatures", "sketch", "sketch_by", "theta_sketch", "theta_sketch_by"]
+__all__ = [
+    "near_duplicates",
+    "signatures",
+    "sketch",
+    "sketch_by",
+    "theta_sketch",
+    "theta_sketch_by",
+]

@@ -22,5 +22,5 @@ mod value;
 pub use aligned::{numbers, timed};
 pub use groups::{Groups, name};
 pub use rows::{Row, rows};
-pub use stream::{detached, one, stream};
+pub use stream::{detached, few, is_short, one, stream};
 pub use value::{bytes_of, type_name};

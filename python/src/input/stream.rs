@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use super::objects;
 use super::source::Source;
 use super::value::Held;
+use crate::boundary::strings::Sequence;
 use crate::error::Result;
 
 /// Between looks for Ctrl-C, this many items of a column are read,
@@ -36,6 +37,22 @@ pub fn one(
 ) -> Result<()> {
     reader.stream_value(Held::of(item)?.value(), sink)?;
     Ok(reader.finish(sink)?)
+}
+
+/// Whether it is a list or a tuple whose items are too few to repay releasing the GIL.
+pub fn is_short(values: &Bound<'_, PyAny>) -> bool {
+    Sequence::of(values).is_some_and(|it| it.len() <= 256)
+}
+
+/// The keys of each value of an iterable. `sink` runs with the GIL.
+pub fn few(
+    values: &Bound<'_, PyAny>,
+    mut reader: KeyReader,
+    sink: &mut dyn FnMut(&[u64]),
+) -> Result<()> {
+    let read = objects::items(values, &mut reader, &mut |_| Ok(()));
+    reader.finish(sink)?;
+    read
 }
 
 /// The keys of every value: in order, unless the sink takes them `as_set`.

@@ -60,23 +60,19 @@ impl Signature {
         Ok(Signatures { k, hash: hash.clone(), items, slots: Arc::new(slots) })
     }
 
-    /// For `minwise.datasketch`: an object with this one's settings for each set, and no matrix.
+    /// For `minwise.datasketch`: a copy of this one for each set, with that set added.
     fn _each<'py>(
         this: &Bound<'py, Self>,
         sets: &Bound<'_, PyAny>,
     ) -> Result<Vec<Bound<'py, PyAny>>> {
-        let (k, hash, items) = read(this, |it| (it.k(), it.hash_function().clone(), it.items()));
-        let (mut slots, mut all) = (Vec::new(), Vec::new());
-        input::rows(sets, KeyReader::new(items, hash.keyer())?, Row::Set, &mut |keys, offsets| {
-            // A few at a time, so that their slots are still in the cache when they are copied.
-            for first in (0..offsets.len() - 1).step_by(32) {
-                let offsets = &offsets[first..offsets.len().min(first + 33)];
-                slots.resize(k * (offsets.len() - 1), 0);
-                minwise::Signature::slots_of_sets(k, &hash, keys, offsets, &mut slots)?;
-                for row in slots.chunks(k) {
-                    all.push(minwise::Signature::from_slots(row, &hash)?.with_items(items)?);
-                }
-            }
+        let (like, mut all) = (read(this, Clone::clone), Vec::new());
+        let reader = KeyReader::new(like.items(), like.hash_function().keyer())?;
+        input::rows(sets, reader, Row::Set, &mut |keys, offsets| {
+            all.extend(offsets.windows(2).map(|ends| {
+                let mut signature = like.clone();
+                signature.insert_slice(&keys[ends[0]..ends[1]]);
+                signature
+            }));
             Ok(())
         })?;
         all.into_iter().map(|it| wrap(this.py(), it.into())).collect()

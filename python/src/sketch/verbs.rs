@@ -51,7 +51,13 @@ impl Sketch {
     /// value is refused, those before it are in.
     fn extend(&self, py: Python<'_>, values: &Bound<'_, PyAny>) -> Result<()> {
         let (reader, as_set) = self.0.read(py, |it| (key_reader(it), takes_sets(it)));
-        input::stream(values, reader?, as_set, &mut |keys| self.0.writing().insert_slice(keys))
+        let reader = reader?;
+        if input::is_short(values) && !reader.has_documents() {
+            return input::few(values, reader, &mut |keys| {
+                self.0.write(py, |it| it.insert_slice(keys))
+            });
+        }
+        input::stream(values, reader, as_set, &mut |keys| self.0.writing().insert_slice(keys))
     }
 
     /// Whether it has no items.
