@@ -38,8 +38,11 @@ from minwise._minwise import (
     Signatures,
     Sketch,
     TwoLevelHash,
+    Verdict,
+    Verdicts,
     Window,
     __version__,
+    dedup,
     from_bytes,
     sketch_file,
 )
@@ -71,8 +74,11 @@ __all__ = [
     "Signatures",
     "Sketch",
     "TwoLevelHash",
+    "Verdict",
+    "Verdicts",
     "Window",
     "__version__",
+    "dedup",
     "from_bytes",
     "sketch_file",
 ]

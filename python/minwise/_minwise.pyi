@@ -15,7 +15,7 @@ from typing import (
 )
 
 import numpy
-from _typeshed import ReadableBuffer, StrOrBytesPath
+from _typeshed import ReadableBuffer, StrOrBytesPath, StrPath
 from numpy.typing import NDArray
 from typing_extensions import TypeVar, disjoint_base
 
@@ -47,7 +47,10 @@ __all__ = [
     "Signatures",
     "Sketch",
     "TwoLevelHash",
+    "Verdict",
+    "Verdicts",
     "Window",
+    "_Rule",
     "__version__",
     "_extend_int32",
     "_mash_function",
@@ -57,6 +60,7 @@ __all__ = [
     "_sourmash_function",
     "_theta_bytes",
     "_theta_sketch",
+    "dedup",
     "from_bytes",
     "sketch_file",
 ]
@@ -109,6 +113,24 @@ def from_bytes(data: ReadableBuffer) -> _Kind | Collection | LshIndex: ...
 def sketch_file(
     paths: _Paths, like: Sketch | None = None, **options: Unpack[_Reading]
 ) -> _Kind: ...
+def dedup(
+    inputs: _Paths,
+    *,
+    output: StrPath | None = None,
+    output_dir: StrPath | None = None,
+    annotate: bool = False,
+    against: _Paths | None = None,
+    against_only: bool = False,
+    save_index: StrPath | None = None,
+    threshold: float | None = None,
+    items: str | None = None,
+    k: int | None = None,
+    hash: HashFunction | None = None,
+    files: bool = False,
+    memory: int | str | None = None,
+    temp_dir: StrPath | None = None,
+    **options: Unpack[_Reading],
+) -> Verdicts: ...
 def _run_command(arguments: list[str]) -> int: ...
 
 @disjoint_base
@@ -579,3 +601,61 @@ def _read_foreign(
 ) -> list[Entry]: ...
 def _theta_bytes(sketch: Scaled, compress: bool) -> bytes: ...
 def _save_foreign(path: StrOrBytesPath, entries: list[Entry]) -> None: ...
+
+@final
+class Verdicts:
+    @property
+    def records(self) -> int: ...
+    @property
+    def kept(self) -> int: ...
+    @property
+    def duplicates(self) -> int: ...
+    @property
+    def chained(self) -> int: ...
+    @property
+    def matched(self) -> int: ...
+    @property
+    def empty(self) -> int: ...
+    @property
+    def is_exhaustive(self) -> bool: ...
+    def __len__(self) -> int: ...
+    def __getitem__(self, position: int, /) -> Verdict: ...
+    def __iter__(self) -> Iterator[Verdict]: ...
+
+@final
+class Verdict:
+    @property
+    def index(self) -> int: ...
+    @property
+    def cluster(self) -> int: ...
+    @property
+    def cluster_size(self) -> int: ...
+    @property
+    def keep(self) -> bool: ...
+    @property
+    def jaccard(self) -> Estimate: ...
+    @property
+    def chained(self) -> bool: ...
+    @property
+    def file(self) -> str: ...
+    @property
+    def line(self) -> int | None: ...
+    @property
+    def reference(self) -> tuple[int, str, int | None] | None: ...
+
+@final
+class _Rule:
+    def __new__(cls, k: int, hash: HashFunction | None, threshold: float, items: str) -> Self: ...
+    @property
+    def bands(self) -> int: ...
+    @property
+    def threshold(self) -> float: ...
+    @property
+    def items(self) -> str: ...
+    @property
+    def window(self) -> int: ...
+    def shape(self, sets: object) -> list[bytes]: ...
+    def jaccard(self, a: list[bytes], b: list[bytes]) -> list[float]: ...
+    def link(
+        self, rows: list[tuple[int, int, bytes]], against_only: bool
+    ) -> tuple[list[int], list[int], list[bool]]: ...

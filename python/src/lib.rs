@@ -30,10 +30,10 @@ mod _minwise {
         },
         error::Error,
         estimate::{Accuracy, Comparison, Estimate},
-        files::sketch_file,
+        files::{Verdict, Verdicts, dedup_paths, sketch_file},
         hash::{HashFunction, PolyHash, TwoLevelHash},
         load::from_bytes,
-        lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member},
+        lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member, Rule},
         schemes::Permutations,
         sketch::{
             BottomK, Entropy, Median, Mergeable, MinCount, MinHash, Rarity, Scaled, Signature,

@@ -1,4 +1,4 @@
-"""Sketches and near-duplicate pairs of Spark DataFrames.
+"""Sketches and near-duplicates of Spark DataFrames.
 
 It needs the extra `minwise[spark]` on the driver and on every executor.
 """
@@ -8,11 +8,13 @@ import importlib.util
 if not all(importlib.util.find_spec(name) for name in ("pyspark", "pyarrow")):
     raise ImportError("minwise.spark needs PySpark and pyarrow: install the extra minwise[spark]")
 
+from minwise.spark._clusters import dedup
 from minwise.spark._pairs import near_duplicates, signatures
 from minwise.spark._sketches import sketch, sketch_by
 from minwise.spark._theta import theta_sketch, theta_sketch_by
 
 __all__ = [
+    "dedup",
     "near_duplicates",
     "signatures",
     "sketch",

@@ -1,9 +1,11 @@
-//! Sketches of files, read as the command reads them.
+//! Sketches and near-duplicates of files, read as the command reads them.
 
 mod collection;
+mod dedup;
 mod inputs;
 mod job;
 mod options;
 mod sketch;
 
+pub use dedup::{Verdict, Verdicts, dedup_paths};
 pub use sketch::sketch_file;

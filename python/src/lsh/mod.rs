@@ -2,8 +2,10 @@
 
 mod banding;
 mod dedup;
+mod forms;
 mod index;
 
 pub use banding::Banding;
 pub use dedup::{Clusters, Deduplicator, Member};
+pub use forms::Rule;
 pub use index::{LshIndex, Match};
