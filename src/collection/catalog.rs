@@ -15,6 +15,8 @@ use crate::estimate::Sample;
 use crate::format::{
     Reader, SketchKind, Writer, check_length, check_stored_hashes, serde_as_bytes,
 };
+use crate::kernel::Engine;
+use crate::kernel::verify::checksum;
 use crate::key::Key;
 use crate::sketch::{AnySketch, Sketch};
 
@@ -192,9 +194,10 @@ impl Catalog {
     ) -> Result<()> {
         let Range { start, end } = self.span(members.clone());
         check_length(start.saturating_add(bytes.len() as u64), end)?;
+        let engine = Engine::selected();
         for at in members {
             let [from, to] = [at, at + 1].map(|at| (self.offsets[at] - start) as usize);
-            let taken = match bytes[from..to].key() == self.checksums[at] {
+            let taken = match checksum(engine, &bytes[from..to]) == self.checksums[at] {
                 true => take(at, &bytes[from..to]),
                 false => Err(Error::corrupt("it is damaged: the checksum does not match")),
             };

@@ -4,6 +4,7 @@ use super::header::{CHECKSUM_LEN, HEADER_LEN, Header};
 use super::kind::SketchKind;
 use crate::error::{Error, Result, within};
 use crate::field::P;
+use crate::kernel::{Engine, verify};
 use crate::key::{Items, Key};
 
 /// The fields between the header and the checksum.
@@ -118,11 +119,7 @@ fn check_kind(header: &Header, kind: SketchKind) -> Result<()> {
 
 /// Whether `hashes` rise strictly, and stay below `threshold`. It takes no branch for a hash.
 pub(crate) fn ascend_below(hashes: &[u64], threshold: u64) -> bool {
-    let Some(&last) = hashes.last() else { return true };
-    let pairs = hashes.iter().zip(&hashes[1..]);
-    // The top bit of this is the borrow of `a − b`, which any vector unit can work out.
-    let rises = |(&a, &b): (&u64, &u64)| (!a & b) | (!(a ^ b) & a.wrapping_sub(b));
-    last < threshold && pairs.map(rises).fold(u64::MAX, |all, it| all & it) >> 63 == 1
+    hashes.last() < Some(&threshold) && verify::ascend(Engine::selected(), hashes)
 }
 
 pub(crate) fn check_stored_hashes(hashes: &[u64], threshold: u64) -> Result<()> {

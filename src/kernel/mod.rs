@@ -8,6 +8,8 @@ pub(crate) mod affine;
 pub(crate) mod darts;
 mod isa;
 pub(crate) mod kmers;
+#[cfg(x86_kernels)]
+pub(crate) mod lookup;
 mod multipoint;
 #[cfg(feature = "compat")]
 pub(crate) mod murmur;
@@ -16,6 +18,7 @@ pub(crate) mod sample;
 #[cfg(feature = "compat")]
 pub(crate) mod sha1;
 pub(crate) mod strings;
+pub(crate) mod verify;
 
 pub use isa::Backend;
 pub(crate) use isa::Engine;

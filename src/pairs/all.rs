@@ -106,7 +106,8 @@ impl<'a> Pairs<'a> {
         estimator: Estimator,
         threads: Threads,
     ) -> Result<Self> {
-        for (at, sketch) in all.iter().enumerate() {
+        all.first().map(|first| check(first, first, estimator)).transpose()?;
+        for (at, sketch) in all.iter().enumerate().skip(1) {
             check(all[0], sketch, estimator).map_err(|error| {
                 Error::new(error.kind(), format!("cannot compare sketches 0 and {at}: {error}"))
             })?;

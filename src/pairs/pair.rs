@@ -49,6 +49,10 @@ impl Basis<'_> {
             if let Some(take) = rule.estimator.take(*a, *b) {
                 return Some(shared as f64 / take as f64);
             }
+            let union = a.hashes.len() + b.hashes.len() - shared;
+            if a.is_whole() && b.is_whole() && union > 0 {
+                return Some(shared as f64 / union as f64);
+            }
             // A sample's last hash may be its threshold, but with two there is one below it.
             if shared == 0 && a.hashes.len().min(b.hashes.len()) > 1 {
                 return Some(0.0);

@@ -1,5 +1,6 @@
 //! The sets that are most like a query, by looking at every one.
 
+use std::cmp::Reverse;
 use std::fmt;
 use std::ops::Range;
 
@@ -8,6 +9,7 @@ use super::probe::Probe;
 use crate::collection::{Catalog, Collection};
 use crate::error::{Error, Result, within};
 use crate::estimate::{Comparison, Estimate, Estimator, Sample};
+use crate::kernel::Engine;
 use crate::sketch::AnySketch;
 
 /// A query, prepared to be compared with many sets.
@@ -56,7 +58,7 @@ impl<'a> Search<'a> {
         check(query, query, estimator)?;
         Ok(Self {
             query,
-            prepared: query.sample().map(|it| (it, Probe::new(it.hashes))),
+            prepared: query.sample().map(|it| (it, Probe::new(Engine::selected(), it.hashes))),
             rule: Rule::new(estimator, Some(query)),
             by_containment: false,
             min: f64::MIN_POSITIVE,
@@ -155,7 +157,8 @@ impl<'a> Search<'a> {
 
     /// Puts the hits from several parts of one collection in order, and keeps the best.
     pub fn rank(&self, hits: &mut Vec<Hit>) {
-        hits.sort_by(|a, b| b.score.total_cmp(&a.score).then(a.position.cmp(&b.position)));
+        // A hit is large, so it moves once. No score is negative, so their bits are in their order.
+        hits.sort_by_cached_key(|hit| (Reverse(hit.score.to_bits()), hit.position));
         hits.truncate(self.top);
     }
 
