@@ -20,7 +20,18 @@ pub fn push_name(out: &mut Vec<u8>, name: &str) {
 #[inline]
 pub fn push_fixed(out: &mut Vec<u8>, share: f64) {
     let millionths = (share * 1e6 + 0.5) as u32;
-    let digit = |unit: u32| b'0' + (millionths / unit % 10) as u8;
-    let [whole, a, b, c, d, e, f] = [1_000_000, 100_000, 10_000, 1000, 100, 10, 1].map(digit);
-    out.extend([whole, b'.', a, b, c, d, e, f]);
+    let pair = |at: u32| PAIRS[at as usize % 100];
+    let ([a, b], [c, d], [e, f]) =
+        (pair(millionths / 10_000), pair(millionths / 100), pair(millionths));
+    out.extend_from_slice(&[b'0' + (millionths / 1_000_000) as u8, b'.', a, b, c, d, e, f]);
 }
+
+/// The digits of 00 to 99.
+const PAIRS: [[u8; 2]; 100] = {
+    let (mut pairs, mut at) = ([[0; 2]; 100], 0);
+    while at < 100 {
+        pairs[at] = [b'0' + at as u8 / 10, b'0' + at as u8 % 10];
+        at += 1;
+    }
+    pairs
+};

@@ -143,13 +143,14 @@ fn list(args: &Args, sets: &[Named], pairs: &Pairs<'_>) -> Result<()> {
     let plain = if args.as_table { Style::Table } else { Style::Text };
     let (listing, len) = (Listing::new(&args.report, plain, &sets[0].sketch), sets.len());
     let tasks = (0..len).flat_map(|a| (a + 1..len).step_by(PAGE).map(move |first| (a, first)));
+    let fills = Vec::from_iter(sets.iter().map(|it| it.fill));
     listing.start()?;
     pages::print(tasks, |(a, first), page| {
         for pair in pairs.row(a, first..len.min(first + PAGE)) {
-            let (a, b) = (&sets[a], &sets[pair.b()]);
-            let fills = [a.fill, b.fill];
+            let fills = [fills[a], fills[pair.b()]];
             if args.min.is_none_or(|min| similarity(&pair, fills).unwrap_or(0.0) >= min) {
-                listing.push([&a.name, &b.name], &Answers::of_pair(&pair, fills), page)?;
+                let names = [a, pair.b()].map(|at| &*sets[at].name);
+                listing.push(names, &Answers::of_pair(&pair, fills), page)?;
             }
         }
         Ok(())

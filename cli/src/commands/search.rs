@@ -1,5 +1,6 @@
 //! `minwise search`.
 
+use std::cmp::Reverse;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
@@ -53,6 +54,9 @@ pub struct Args {
     reading: ReadingFlags,
     #[command(flatten)]
     report: Report,
+    /// Print a match a line, with tabs between the columns, as is the default
+    #[arg(long = "table", conflicts_with = "json")]
+    _as_table: bool,
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -71,26 +75,28 @@ pub fn run(args: Args) -> Result<()> {
 
     let listing = Listing::new(&args.report, Style::Table, &inputs.empty);
     for (at, query) in queries.iter().enumerate() {
-        let found = find(&args, query, &targets)?;
+        let hits = find(&args, query, &targets)?;
+        let found = ranked(&args, query, &hits);
         if at == 0 {
             listing.start()?;
         }
         pages::print(found.chunks(PAGE), |found, page| {
-            found.iter().try_for_each(|(target, hit)| {
+            // Ranking has scattered them. A loop that only fetches waits for many at once.
+            let fetch =
+                |&(_, target, hit): &(_, usize, &Hit)| (targets[target].name(hit.position()), *hit);
+            Vec::from_iter(found.iter().map(fetch)).iter().try_for_each(|(name, hit)| {
                 let answers = Answers::new(hit.jaccard(), hit.comparison(), [Fill::Items; 2]);
-                listing.push([&query.name, target.name(hit.position())], &answers, page)
+                listing.push([&query.name, name], &answers, page)
             })
         })?;
     }
     Ok(())
 }
 
-/// The matches of one query, best first, and then in the order of the inputs.
-fn find<'a>(
-    args: &Args,
-    query: &Named,
-    targets: &'a [Target<'a>],
-) -> Result<Vec<(&'a Target<'a>, Hit)>> {
+/// The matches in each target, as runs that follow one another there.
+type Runs = Vec<Vec<Hit>>;
+
+fn find(args: &Args, query: &Named, targets: &[Target<'_>]) -> Result<Vec<Runs>> {
     if query.sketch.is_empty() {
         note(format_args!("the sketch of {} holds no item to search for", query.name));
         return Ok(Vec::new());
@@ -107,17 +113,24 @@ fn find<'a>(
         let failed = || format!("cannot search {} for {}", target.origin(), query.name);
         target.search(&search).with_context(failed)
     });
-    let each = targets.iter().zip(each.collect::<Result<Vec<_>>>()?);
-    let mut found =
-        Vec::from_iter(each.flat_map(|(it, hits)| hits.into_iter().map(move |hit| (it, hit))));
-    found.sort_by(|a, b| b.1.score().total_cmp(&a.1.score()));
-    found.truncate(top);
-    if found.is_empty() {
+    each.collect()
+}
+
+/// Best first, and then in the order of the inputs: each with its score and its target.
+fn ranked<'a>(args: &Args, query: &Named, hits: &'a [Runs]) -> Vec<(Reverse<u64>, usize, &'a Hit)> {
+    let mut found = Vec::new();
+    for (target, runs) in hits.iter().enumerate() {
+        // No score is negative, so their bits are in their order.
+        found.extend(runs.iter().flatten().map(|it| (Reverse(it.score().to_bits()), target, it)));
+    }
+    found.par_sort_by_key(|it| it.0);
+    found.truncate(args.top.map_or(usize::MAX, |it| it as usize));
+    if found.is_empty() && !query.sketch.is_empty() {
         let is_sampled = query.sketch.k().is_some() && args.containment;
         let advice = "; to find a small set inside large ones, sketch them with --scaled";
         note(format_args!("no match for {}{}", query.name, if is_sampled { advice } else { "" }));
     }
-    Ok(found)
+    found
 }
 
 /// The sets of one file.
@@ -164,18 +177,20 @@ impl<'a> Target<'a> {
         (0..len).map(|at| (self.name(at), self.origin()))
     }
 
-    fn search(&self, search: &Search<'_>) -> Result<Vec<Hit>> {
+    fn search(&self, search: &Search<'_>) -> Result<Runs> {
         Ok(match self {
             Self::Stored(shelf, _) => scan(shelf, search)?,
-            Self::Loaded(Part { sets: Sets::Together(all, _), .. }) => search.in_collection(all)?,
+            Self::Loaded(Part { sets: Sets::Together(all, _), .. }) => {
+                vec![search.in_collection(all)?]
+            }
             Self::Loaded(Part { sets: Sets::Apart(all), .. }) => {
-                search.in_sketches(all.iter().map(|it| &it.sketch))?
+                vec![search.in_sketches(all.iter().map(|it| &it.sketch))?]
             }
         })
     }
 }
 
-fn scan(shelf: &Shelf, search: &Search<'_>) -> Result<Vec<Hit>> {
+fn scan(shelf: &Shelf, search: &Search<'_>) -> Result<Runs> {
     let blocks = shelf.catalog.blocks(BLOCK);
     let runs = blocks.par_chunks(RUN).map_init(
         || None,
@@ -193,7 +208,5 @@ fn scan(shelf: &Shelf, search: &Search<'_>) -> Result<Vec<Hit>> {
             Ok(hits)
         },
     );
-    let mut hits = runs.collect::<Result<Vec<_>>>()?.concat();
-    search.rank(&mut hits);
-    Ok(hits)
+    runs.collect()
 }

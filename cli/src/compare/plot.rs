@@ -30,6 +30,8 @@ const RAMP: [[f64; 3]; 5] = [
     [12.0, 28.0, 86.0],
 ];
 const UNKNOWN: &str = "#c9a9a6";
+/// Rows overlap a little, since a viewer that rounds their edges may leave a gap between two.
+const SEAMLESS: &str = "shape-rendering=\"crispEdges\" stroke-width=\"1.02\"";
 
 /// `cells` is the square of Jaccard similarities, by rows; NaN is unknown. There is at least one set.
 pub fn write(out: &mut dyn Write, names: &[&str], cells: &[f32]) -> io::Result<()> {
@@ -110,7 +112,11 @@ fn write_tree(
     for (at, &set) in order.iter().enumerate() {
         nodes[set].1 = CELL * (at as f64 + 0.5);
     }
-    write!(out, "<path fill=\"none\" stroke=\"#444\" stroke-width=\"{unit:.1}\" d=\"")?;
+    write!(
+        out,
+        "<path fill=\"none\" stroke=\"#444\" stroke-width=\"{:.1}\" d=\"",
+        unit.min(0.25 * CELL)
+    )?;
     for step in steps {
         let ((x1, y1), (x2, y2)) = (nodes[step.cluster1], nodes[step.cluster2]);
         let x = leaf - depth * f64::from(step.dissimilarity);
@@ -130,7 +136,7 @@ fn write_cells(
     let sets = order.len();
     let colours = Vec::from_iter((0..=SHADES).map(colour).chain([UNKNOWN.to_owned()]));
     let mut paths = vec![String::new(); colours.len()];
-    writeln!(out, "<g transform=\"scale({CELL})\" fill=\"none\" shape-rendering=\"crispEdges\">")?;
+    writeln!(out, "<g transform=\"scale({CELL})\" fill=\"none\" {SEAMLESS}>")?;
     for (y, &a) in order.iter().enumerate() {
         let row = Vec::from_iter(order.iter().map(|&b| shade(cells[a * sets + b])));
         let mut x = 0;
