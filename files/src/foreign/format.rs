@@ -77,7 +77,8 @@ pub(crate) fn recognise(name: &str, head: &[u8]) -> bool {
             let is_zip = matches!(start[2..], [3, 4, ..] | [5, 6, ..]);
             is_zip && (has("signatures/") || has(".sig") || has("SOURMASH-MANIFEST"))
         }
-        _ if start.trim_ascii_start().starts_with(b"[") && is_named(&[".sig", ".sig.gz"]) => true,
+        _ if !start.trim_ascii_start().starts_with(b"[") => false,
+        _ if is_named(&[".sig", ".sig.gz"]) => true,
         _ => {
             let bare = start.iter().copied().filter(|byte| !byte.is_ascii_whitespace());
             let bare: Vec<u8> = bare.collect();
