@@ -4,11 +4,10 @@
 //! for 32 keys, and the second is a table look-up, which gives two keys.
 
 use std::arch::aarch64::*;
-use std::mem::MaybeUninit;
 
 use bytemuck::cast;
 
-use super::roll::{BY_LOW_BITS, Bases};
+use super::roll::{BY_LOW_BITS, Bases, Room};
 use crate::kernel::isa::Neon;
 
 /// For a shift by some bytes: eight bytes of the table's first vector, and the same of its second.
@@ -31,13 +30,7 @@ impl Bases for Neon {
     }
 
     #[inline(always)]
-    fn expand(
-        self,
-        strands: [u128; 2],
-        mask: u64,
-        count: usize,
-        keys: &mut [MaybeUninit<u64>; 32],
-    ) {
+    fn expand(self, strands: [u128; 2], mask: u64, count: usize, keys: &mut Room) {
         // SAFETY: `self` proves that the CPU has NEON, and each store is of two keys.
         unsafe {
             let ([f0, f2, f4, f6], [r0, r2, r4, r6]) = (shifted(strands[0]), shifted(strands[1]));

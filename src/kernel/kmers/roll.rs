@@ -28,6 +28,9 @@ pub(crate) const CODES: [u8; 256] = {
 pub(super) const BY_LOW_BITS: [[u8; 16]; 2] =
     [*b"-A-CTU-G--------", [0, 0, 0, 1, 3, 3, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0]];
 
+/// Room for the keys of 32 bases.
+pub(super) type Room = [MaybeUninit<u64>; 32];
+
 /// What an instruction set must provide. An implementor is a token for a checked CPU.
 #[cfg_attr(not(any(x86_kernels, neon_kernel)), expect(dead_code))]
 pub(super) trait Bases: Copy {
@@ -37,7 +40,7 @@ pub(super) trait Bases: Copy {
 
     /// Writes at least the first `count` keys. Key `i` is the lesser of `forward >> (62 − 2i)` and
     /// `reverse >> 2i`, each within `mask`.
-    fn expand(self, strands: [u128; 2], mask: u64, count: usize, keys: &mut [MaybeUninit<u64>; 32]);
+    fn expand(self, strands: [u128; 2], mask: u64, count: usize, keys: &mut Room);
 }
 
 /// A place in a sequence.
@@ -61,30 +64,35 @@ impl Place {
     }
 
     pub(super) fn roll_singly(&mut self, bases: &[u8], keys: &mut Vec<u64>) {
-        let Self { k, strands: [mut forward, mut reverse], mut wait } = *self;
+        let Self { k, mut strands, mut wait } = *self;
         let mask = u64::MAX >> (64 - 2 * k);
         let complements = [3, 2, 1, 0].map(|code: u64| code << (2 * k - 2));
-        let mut filled = keys.len();
+        let roll = |[forward, reverse]: [u64; 2], code: u8| {
+            [forward << 2 | u64::from(code), reverse >> 2 | complements[usize::from(code)]]
+        };
+        let (mut filled, mut at) = (keys.len(), 0);
         keys.resize(filled + bases.len(), 0);
-        let out = keys.as_mut_slice();
-        for &byte in bases {
-            match CODES[usize::from(byte)] {
-                code @ ..SKIP => {
-                    forward = forward << 2 | u64::from(code);
-                    reverse = reverse >> 2 | complements[usize::from(code)];
-                    if wait == 0 {
-                        out[filled] = reverse.min(forward & mask);
-                        filled += 1;
-                    } else {
-                        wait -= 1;
-                    }
+        while at < bases.len() {
+            if wait == 0 {
+                // A key for every byte, up to the first that is not a base.
+                let mut run = 0;
+                for (key, &byte) in keys[filled..].iter_mut().zip(&bases[at..]) {
+                    let code @ ..SKIP = CODES[usize::from(byte)] else { break };
+                    strands = roll(strands, code);
+                    *key = strands[1].min(strands[0] & mask);
+                    run += 1;
                 }
-                SKIP => {}
-                _ => wait = k - 1,
+                (filled, at) = (filled + run, at + run);
             }
+            match bases.get(at).map(|&byte| CODES[usize::from(byte)]) {
+                None | Some(SKIP) => {}
+                Some(code @ ..SKIP) => (strands, wait) = (roll(strands, code), wait - 1),
+                Some(_) => wait = k - 1,
+            }
+            at += 1;
         }
         keys.truncate(filled);
-        (self.strands, self.wait) = ([forward, reverse], wait);
+        (self.strands, self.wait) = (strands, wait);
     }
 
     /// ```text

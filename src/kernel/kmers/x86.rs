@@ -1,11 +1,10 @@
 //! K-mers on AVX2, and on AVX-512 with the double shifts of VBMI2.
 
 use std::arch::x86_64::*;
-use std::mem::MaybeUninit;
 
 use bytemuck::cast;
 
-use super::roll::{BY_LOW_BITS, Bases, Place};
+use super::roll::{BY_LOW_BITS, Bases, Place, Room};
 use crate::kernel::isa::{Avx2, Avx512};
 
 pub(super) fn on_avx2(cpu: Avx2, place: &mut Place, bases: &[u8], keys: &mut Vec<u64>) {
@@ -38,8 +37,8 @@ const fn counts(first: i64, step: i64) -> [i64; 32] {
 }
 
 /// How far each strand's low word moves down, and how far its high word moves up.
-const DOWN: [[i64; 32]; 2] = [counts(62, -2), counts(0, 2)];
-const UP: [[i64; 32]; 2] = [counts(2, 2), counts(64, -2)];
+static DOWN: [[i64; 32]; 2] = [counts(62, -2), counts(0, 2)];
+static UP: [[i64; 32]; 2] = [counts(2, 2), counts(64, -2)];
 
 impl Bases for Avx2 {
     #[inline(always)]
@@ -49,13 +48,7 @@ impl Bases for Avx2 {
     }
 
     #[inline(always)]
-    fn expand(
-        self,
-        strands: [u128; 2],
-        mask: u64,
-        count: usize,
-        keys: &mut [MaybeUninit<u64>; 32],
-    ) {
+    fn expand(self, strands: [u128; 2], mask: u64, count: usize, keys: &mut Room) {
         // SAFETY: `self` proves that the CPU has AVX2, and each store is of four keys.
         unsafe {
             let masks = _mm256_set1_epi64x(mask as i64);
@@ -68,8 +61,8 @@ impl Bases for Avx2 {
                     let low = _mm256_set1_epi64x(strands[strand] as i64);
                     let high = _mm256_set1_epi64x((strands[strand] >> 64) as i64);
                     // A shift by 64 gives zero.
-                    let low = _mm256_srlv_epi64(low, cast::<_, [_; 8]>(DOWN[strand])[row]);
-                    let high = _mm256_sllv_epi64(high, cast::<_, [_; 8]>(UP[strand])[row]);
+                    let low = _mm256_srlv_epi64(low, cast(DOWN[strand].as_chunks::<4>().0[row]));
+                    let high = _mm256_sllv_epi64(high, cast(UP[strand].as_chunks::<4>().0[row]));
                     both[strand] = _mm256_and_si256(_mm256_or_si256(low, high), masks);
                 }
                 // The comparison is signed, so it errs where the top bits differ: only if k is 32.
@@ -93,13 +86,7 @@ impl Bases for Avx512<true> {
     }
 
     #[inline(always)]
-    fn expand(
-        self,
-        strands: [u128; 2],
-        mask: u64,
-        count: usize,
-        keys: &mut [MaybeUninit<u64>; 32],
-    ) {
+    fn expand(self, strands: [u128; 2], mask: u64, count: usize, keys: &mut Room) {
         // SAFETY: `self` proves that the CPU has AVX-512 VBMI2, and each store is of eight keys.
         unsafe {
             let masks = _mm512_set1_epi64(mask as i64);
@@ -111,7 +98,7 @@ impl Bases for Avx512<true> {
                 for strand in 0..2 {
                     let low = _mm512_set1_epi64(strands[strand] as i64);
                     let high = _mm512_set1_epi64((strands[strand] >> 64) as i64);
-                    let counts = cast::<_, [_; 4]>(DOWN[strand])[row];
+                    let counts = cast(DOWN[strand].as_chunks::<8>().0[row]);
                     both[strand] = _mm512_and_si512(_mm512_shrdv_epi64(low, high, counts), masks);
                 }
                 _mm512_storeu_si512(eight.as_mut_ptr().cast(), _mm512_min_epu64(both[0], both[1]));
