@@ -17,8 +17,8 @@ use crate::stream::encoding::Encoding;
 use crate::stream::original::Originals;
 use crate::text::cut::TextChunks;
 use crate::text::document::Document;
+use crate::text::layout::Layout;
 use crate::text::lines;
-use crate::text::parse::Layout;
 use crate::text::syntax::Syntax;
 
 /// A smaller file is read before a second thread would have started on it.

@@ -112,7 +112,8 @@ impl Opening<'_> {
                 Store::open(format, buffer, file, reading)?
                     .map_or_else(Content::Unreadable, Content::Columnar)
             }
-            (None, None, Some(format)) => {
+            // Text may go by such a name too, and is then read with a remark.
+            (None, None, Some(format)) if !reading.selected().is_empty() || head.contains(&0) => {
                 let ways =
                     if head.is_empty() { "it is empty" } else { "--format names another format" };
                 Content::Unreadable(format!(

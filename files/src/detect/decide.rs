@@ -161,13 +161,12 @@ impl Found {
         };
         found.bare_bases = asked.is_none() && look.is_bare_bases();
         found.prose = !text.is_empty() && !look.may_be_sequence();
-        if found.format == Format::Lines
-            && look.header == Some(Format::Fasta)
-            && look.may_be_sequence()
-            && look.alphabet().is_some()
-        {
-            let text = " may be FASTA, but is read as plain text; --format fasta or --format lines settles it";
-            found.remarks.push(("unsure", text.into()));
+        if let (Format::Lines, Some(hint)) = (found.format, look.hint()) {
+            let ways = format!("--format {hint} or --format lines settles it");
+            found.remarks.push((
+                "unsure",
+                format!(" may be {}, but is read as plain text; {ways}", hint.title()),
+            ));
         }
         Ok(found)
     }

@@ -30,8 +30,8 @@ pub struct Look {
     not_bases: usize,
     lower: usize,
     spaces: bool,
-    /// There is something other than letters, gaps and spaces.
-    others: bool,
+    /// What is not a letter, a gap or a space.
+    others: usize,
     longest: usize,
 }
 
@@ -81,9 +81,9 @@ impl Look {
                         b'E' | b'F' | b'I' | b'J' | b'L' | b'O' | b'P' | b'Q' | b'Z'
                     ));
                 }
-                _ => self.others = true,
+                _ => self.others += 1,
             }
-            if self.others && self.header.is_none() {
+            if self.others > 0 && self.header.is_none() {
                 break;
             }
         }
@@ -107,7 +107,7 @@ impl Look {
 
     /// Whether nothing speaks against a sequence.
     pub fn may_be_sequence(&self) -> bool {
-        !self.others
+        self.others == 0
             && (!self.spaces || self.lower == 0 || self.alphabet() == Some(Alphabet::Bases))
     }
 
@@ -119,9 +119,18 @@ impl Look {
             && self.alphabet().is_some_and(|it| it == Alphabet::Bases || is_uniform && !self.spaces)
     }
 
+    /// The format that its first line suggests, if what follows is unlike prose.
+    pub fn hint(&self) -> Option<Format> {
+        let is_solid = !self.spaces && 10 * self.others < self.letters;
+        match self.header? {
+            Format::Fastq => (self.plus && !self.spaces).then_some(Format::Fastq),
+            fasta => (is_solid || self.may_be_sequence() && self.letters > 0).then_some(fasta),
+        }
+    }
+
     /// Whether it is lines of bases that are each long enough for a k-mer.
     pub fn is_bare_bases(&self) -> bool {
-        !self.others
+        self.others == 0
             && !self.spaces
             && self.longest >= 21
             && 20 * self.bases >= 19 * self.letters.max(1)

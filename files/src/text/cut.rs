@@ -4,7 +4,8 @@ use std::io;
 use std::sync::Arc;
 
 use super::fasta::{self, Begun};
-use super::parse::{Layout, TextChunk};
+use super::layout::Layout;
+use super::parse::TextChunk;
 use super::piece::Rest;
 use super::syntax::Syntax;
 use super::values::{CUT_SHORT, Expect};

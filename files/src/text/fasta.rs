@@ -39,7 +39,7 @@ pub fn parts(data: &[u8]) -> impl Iterator<Item = Part<'_>> {
 
 /// The place of the first byte that no sequence has: one of FASTQ's marks, or of binary data.
 pub fn first_stray(letters: &[u8]) -> Option<usize> {
-    let is_stray = |byte: u8| (byte == b'@') | (byte == b'+') | (byte < b'\t') | (byte >= 0x7F);
+    let is_stray = |byte: u8| (byte == b'@') | (byte == b'+') | !(b'\t'..0x7F).contains(&byte);
     // Without an early exit the test is vectorised.
     let has_stray = letters.iter().fold(false, |any, &byte| any | is_stray(byte));
     has_stray.then(|| letters.iter().position(|&byte| is_stray(byte)))?

@@ -229,7 +229,8 @@ mod tests {
                 object.splice(at..at + replaced, [byte]);
             }
             let is_taken = quick::field(&object, b"t", &mut Vec::new()).is_some();
-            prop_assert!(is_taken || change.is_some() || t.starts_with(['[', '{']));
+            let is_nested = t.starts_with(['[', '{']);
+            prop_assert!(is_taken || change.is_some() || is_nested);
             let (mut ours, mut theirs) = (Vec::new(), Vec::new());
             prop_assert_eq!(field(&object, "t", &mut ours), by_serde(&object, "t", &mut theirs));
         }

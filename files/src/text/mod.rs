@@ -8,6 +8,7 @@ pub mod fastq;
 pub mod header;
 pub mod integer;
 pub mod json;
+pub mod layout;
 pub mod lines;
 pub mod parse;
 pub mod piece;

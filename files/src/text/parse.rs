@@ -1,69 +1,22 @@
 //! A chunk of text as pieces, records or keys. This is the part that any thread can do.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use minwise::Items;
 
 use super::fasta::{self, Begun, Part};
+use super::layout::Layout;
 use super::piece::{Doubt, Piece, Rest, Role, Scratch};
 use super::syntax::Syntax;
 use super::values::Expect;
 use super::{fastq, lines};
 use crate::cutter::Sink;
 use crate::error::{Error, Result};
-use crate::origin::{Origin, Skips};
-use crate::reading::locked;
+use crate::origin::Skips;
 use crate::record::Record;
 use crate::stream::buffer::CAPACITY;
-use crate::stream::encoding::Encoding;
 use crate::stream::newline::first_inner_return;
-
-/// What the chunks of a file share.
-pub struct Layout {
-    pub origin: Origin,
-    pub encoding: Encoding,
-    pub syntax: Syntax,
-    /// Whether each kind of [`Doubt`] has been voiced.
-    doubted: [AtomicBool; 3],
-    /// The memory of chunks that are done with.
-    spare: Mutex<Vec<Vec<u8>>>,
-}
-
-impl Layout {
-    pub fn new(origin: Origin, encoding: Encoding, syntax: Syntax) -> Self {
-        Self { origin, encoding, syntax, doubted: Default::default(), spare: Mutex::default() }
-    }
-
-    pub fn spare_block(&self) -> Vec<u8> {
-        locked(&self.spare).pop().unwrap_or_default()
-    }
-
-    fn doubt(&self, doubt: Doubt, line: impl FnOnce() -> u64) {
-        if self.doubted[doubt as usize].swap(true, Relaxed) {
-            return;
-        }
-        let (topic, text) = match doubt {
-            Doubt::Return => (
-                "returns",
-                "a carriage return within the line is read as text; --newline any ends a line \
-                 there, and --newline lf keeps it",
-            ),
-            Doubt::Letters => (
-                "strays",
-                "a sequence has bytes that are no letters, as if the file were damaged or joined \
-                 to one of another format; --format fasta settles it",
-            ),
-            Doubt::Quotes => (
-                "quotes",
-                "quotation marks join lines that each look like a row; --no-quotes reads them as \
-                 text, and --quotes keeps the lines as one row",
-            ),
-        };
-        self.origin.reading.remark(topic, format!("{}, line {}: {text}", self.origin.name, line()));
-    }
-}
 
 /// Whole records, or a part of one long sequence.
 pub struct TextChunk {
@@ -80,7 +33,7 @@ pub struct TextChunk {
 impl Drop for TextChunk {
     fn drop(&mut self) {
         if self.block.len() <= 4 * CAPACITY {
-            locked(&self.layout.spare).push(std::mem::take(&mut self.block));
+            self.layout.give_back(std::mem::take(&mut self.block));
         }
     }
 }

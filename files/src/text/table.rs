@@ -101,14 +101,21 @@ impl Table {
     }
 
     /// Whether a row of several lines would, were its quotation marks text, be as many full rows.
+    /// Cells seldom hold tabs, so in TSV two such lines are enough.
     fn looks_like_rows(&self, row: &[u8]) -> bool {
-        let (least, most) = self.width;
-        let is_row = |line: &[u8]| {
-            let delimiters =
-                self.dialect.delimiter.map_or(0, |it| memchr::memchr_iter(it, line).count());
-            (least..=most).contains(&(delimiters + 1)) || lines::is_blank(line)
+        if find_near(b'\n', b'\n', row).is_none() {
+            return false;
+        }
+        let ((least, most), delimiter) = (self.width, self.dialect.delimiter);
+        let is_row = |line: &&[u8]| {
+            let delimiters = delimiter.map_or(0, |it| memchr::memchr_iter(it, line).count());
+            (least..=most).contains(&(delimiters + 1))
         };
-        find_near(b'\n', b'\n', row).is_some() && row.split(|&byte| byte == b'\n').all(is_row)
+        let mut all = row.split(|&byte| byte == b'\n');
+        match delimiter {
+            Some(b'\t') => all.filter(is_row).nth(1).is_some(),
+            _ => all.all(|line| is_row(&line) || lines::is_blank(line)),
+        }
     }
 
     /// Where in `row` its last column ends, and how many unnamed ones it lacks there.

@@ -9,5 +9,6 @@ pub mod pages;
 pub mod parquet;
 pub mod process;
 pub mod records;
+pub mod shape;
 pub mod text;
 pub mod verdicts;

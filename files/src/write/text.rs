@@ -1,7 +1,7 @@
 //! The records of text files, copied into one file of their format.
 
 use std::io::Write;
-use std::mem::{Discriminant, discriminant, take};
+use std::mem::take;
 
 use minwise::Items;
 
@@ -13,70 +13,15 @@ use crate::format::Format;
 use crate::input::Text;
 use crate::origin::Origin;
 use crate::reading::Reading;
-use crate::stream::encoding::Encoding;
 use crate::stream::original::Originals;
 use crate::text::cut::TextChunks;
-use crate::text::parse::{Depth, Layout};
+use crate::text::layout::Layout;
+use crate::text::parse::Depth;
 use crate::text::piece::{Piece, Role};
 use crate::text::syntax::Syntax;
 use crate::text::table::Table;
 use crate::text::values::Expect;
 use crate::text::{fastq, json, lines};
-
-/// What two files must share to be joined.
-pub struct Shape {
-    name: String,
-    format: Format,
-    encoding: Encoding,
-    has_returns: bool,
-    syntax: (Discriminant<Syntax>, bool),
-    /// Of a table with chosen columns: its delimiter, width and names.
-    header: Option<(Option<u8>, usize, Vec<Vec<u8>>)>,
-}
-
-impl Shape {
-    pub fn of(name: &str, text: &Text) -> Self {
-        let syntax = text.found.syntax();
-        let header = match syntax {
-            Syntax::Table(it) => Some((it.dialect.delimiter, it.width.1, it.names.clone())),
-            _ => None,
-        };
-        // Without a column, a table is lines to those who join it.
-        let kind = if matches!(syntax, Syntax::Rows(_)) { &Syntax::Lines } else { syntax };
-        let syntax = (discriminant(kind), matches!(syntax, Syntax::Json(_, Expect::Open)));
-        let (format, encoding, has_returns) =
-            (text.found.format, text.encoding, text.ending == "\r");
-        Self { name: name.to_owned(), format, encoding, has_returns, syntax, header }
-    }
-
-    pub fn check_join(&self, other: &Self) -> Result<()> {
-        let (a, b) = (&self.name, &other.name);
-        let cause = if self.syntax != other.syntax {
-            format!(
-                "-o cannot join {a}, which is {}, and {b}, which is {}",
-                self.title(),
-                other.title()
-            )
-        } else if self.encoding != other.encoding {
-            format!(
-                "-o cannot join {a} in {} and {b} in {}",
-                self.encoding.name(),
-                other.encoding.name()
-            )
-        } else if self.has_returns != other.has_returns {
-            format!("-o cannot join {a} and {b}, as the lines of just one end in carriage returns")
-        } else if self.header != other.header {
-            format!("{b}: -o cannot join tables whose headers differ")
-        } else {
-            return Ok(());
-        };
-        Err(Error::new(ErrorKind::Unreadable, cause))
-    }
-
-    fn title(&self) -> &'static str {
-        if self.syntax.1 { "a JSON array" } else { self.format.title() }
-    }
-}
 
 /// One output, between its inputs.
 pub struct TextWriter {

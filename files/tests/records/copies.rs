@@ -107,7 +107,7 @@ proptest! {
         // The longer files have several chunks.
         count in prop_oneof![14 => 1..12u32, 1 => 9000..9100u32],
     ) {
-        let value = |n: u32| if has_repeats && n % 3 > 0 { n * n % (n / 2 + 1) / 3 * 3 } else { n };
+        let value = |n: u32| if has_repeats && !n.is_multiple_of(3) { n * n % (n / 2 + 1) / 3 * 3 } else { n };
         let has_mark = has_mark && matches!(encoding.0, "" | "bytes" | "utf-16le" | "utf-16be");
         let file = |numbers: &[u32]| {
             let record = |&n: &u32| form.record.replace('#', &n.to_string()).replace('$', &bases(value(n)));
