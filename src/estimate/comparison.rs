@@ -2,7 +2,7 @@
 
 use super::agreement::{Common, Counts};
 use super::estimator::Estimator;
-use super::overlap::{drawn_from_first, shared};
+use super::overlap::Overlap;
 use super::sample::{Sample, part_size, rate};
 use super::value::Estimate;
 use crate::key::Items;
@@ -69,13 +69,20 @@ impl Side {
 
 impl Comparison {
     /// By the default estimator, taking an empty set at its word.
+    #[inline]
     pub(crate) fn of(a: Sample, b: Sample) -> Self {
         Self::between(a, b, Estimator::Union, Items::Keys)
     }
 
+    #[inline(always)]
     pub(crate) fn between(a: Sample, b: Sample, estimator: Estimator, items: Items) -> Self {
-        let shared = shared(a.hashes, b.hashes, estimator.take(a, b).unwrap_or(usize::MAX));
-        Self::from_shared(a, b, estimator, items, shared)
+        let take = estimator.take(a, b);
+        let overlap = Overlap::of(a.hashes, b.hashes, take.unwrap_or(usize::MAX));
+        match take {
+            Some(k) => Self::of_least(a.cut_to(k), b.cut_to(k), overlap),
+            None => Self::of_all(a, b, overlap.shared),
+        }
+        .about(items)
     }
 
     /// With no pass over the hashes. `shared` counts those in both lists: among as many of the
@@ -89,16 +96,18 @@ impl Comparison {
         shared: usize,
     ) -> Self {
         match estimator.take(a, b) {
-            Some(k) => Self::of_least(a.cut_to(k), b.cut_to(k), shared),
+            Some(k) => Self::of_least(
+                a.cut_to(k),
+                b.cut_to(k),
+                Overlap::given(a.hashes, b.hashes, k, shared),
+            ),
             None => Self::of_all(a, b, shared),
         }
         .about(items)
     }
 
     #[inline]
-    fn of_least(a: Sample, b: Sample, shared: usize) -> Self {
-        let from_a = drawn_from_first(a.hashes, b.hashes, a.k + shared);
-        let from_b = a.k + shared - from_a;
+    fn of_least(a: Sample, b: Sample, Overlap { from_a, from_b, shared }: Overlap) -> Self {
         let last = a.hashes[..from_a].last().max(b.hashes[..from_b].last());
         let rate = last.map(|&hash| rate(hash, a.range));
         Self::new(Side::new(a, from_a), Side::new(b, from_b), shared, rate, None)
@@ -106,14 +115,17 @@ impl Comparison {
 
     #[inline]
     fn of_all(a: Sample, b: Sample, shared: usize) -> Self {
+        if a.is_whole() && b.is_whole() {
+            let [a, b] = [a, b].map(|sample| Side::new(sample, sample.hashes.len()));
+            return Self::new(a, b, shared, None, None);
+        }
         let (ours, theirs) = (a.to_scaled(), b.to_scaled());
         let threshold = ours.threshold.min(theirs.threshold);
         let (from_a, from_b) = (ours.below(threshold).len(), theirs.below(threshold).len());
         // Of the hashes from the threshold up, one list has at most the threshold itself.
         let next = [a.hashes.get(from_a), b.hashes.get(from_b)];
         let shared = shared - usize::from(next == [Some(&threshold); 2]);
-        let rate = (threshold < a.range).then(|| rate(threshold, a.range));
-        let counts = rate.map(|_| Counts::new([a, b]));
+        let (rate, counts) = (Some(rate(threshold, a.range)), Some(Counts::new([a, b])));
         Self::new(Side::new(a, from_a), Side::new(b, from_b), shared, rate, counts)
     }
 
