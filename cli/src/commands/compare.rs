@@ -1,6 +1,7 @@
 //! `minwise compare`.
 
 use std::fs;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -11,13 +12,14 @@ use crate::compare::answers::{Answers, similarity};
 use crate::compare::listing::{Listing, Style};
 use crate::compare::{matrix, plot};
 use crate::flags::share;
-use crate::gather::{Folders, Inputs};
+use crate::gather::{Entry, Folders, Inputs};
 use crate::message::usage;
 use crate::output::{self, Report};
 use crate::pages;
 use crate::reading::{ReadingFlags, report_skipped};
-use crate::sets::{self, Grouping, Named};
+use crate::sets::{self, Grouping, Named, Part, Sets};
 use crate::settings::Settings;
+use crate::stored::Shelf;
 
 /// A page of output has up to this many pairs, all of one row.
 const PAGE: usize = 4096;
@@ -113,7 +115,13 @@ fn read(args: &Args) -> Result<Vec<Named>> {
     };
     let folders = if args.inputs.len() == 1 { Folders::SetEachFile } else { Folders::OneSet };
     args.check_size(inputs.least_sets(&args.grouping, folders))?;
-    let parts = inputs.parts(&args.grouping, folders)?;
+    let parts = match &inputs.groups[0][..] {
+        [Entry { shelf: Some(shelf), source, .. }] if is_lone => {
+            let sets = members(shelf, &inputs).with_context(|| source.name())?;
+            vec![Part { origin: source.name(), sets: Sets::Apart(sets) }]
+        }
+        _ => inputs.parts(&args.grouping, folders)?,
+    };
     report_skipped(&reading);
 
     let count = parts.iter().map(|it| it.sets.len()).sum();
@@ -126,6 +134,29 @@ fn read(args: &Args) -> Result<Vec<Named>> {
     }
     let plain = |set: Named| Ok(Named { sketch: set.sketch.into_plain()?, ..set });
     sets::into_named(parts).into_iter().map(plain).collect()
+}
+
+/// Loads on all threads, straight into the sets: loading is a fifth of the work of a matrix.
+fn members(shelf: &Shelf, inputs: &Inputs<'_>) -> Result<Vec<Named>> {
+    let (catalog, blocks) = (&shelf.catalog, shelf.catalog.blocks(1 << 16));
+    let is_kept = inputs.adopt(catalog.template().clone())? == *catalog.template();
+    let load = |blocks: &[Range<usize>]| {
+        let (mut reader, mut sets) = (shelf.reader()?, Vec::new());
+        for members in blocks {
+            let some = catalog.load(members.clone(), reader.read(members.clone())?)?;
+            for at in 0..some.len() {
+                let set = Named::new(some.name(at).to_owned(), some.sketch(at), None);
+                sets.push(if is_kept {
+                    set
+                } else {
+                    Named { sketch: inputs.adopt(set.sketch)?, ..set }
+                });
+            }
+        }
+        Ok(sets)
+    };
+    let runs = blocks.par_chunks(16).map(load).collect::<Result<Vec<_>>>()?;
+    Ok(runs.into_iter().flatten().collect())
 }
 
 /// Finds a mismatch before any result is printed, and names its sets.
