@@ -35,7 +35,7 @@ pub struct Shared {
     /// -k, takes as many as are proven to keep the bias within E [default: 8]
     #[arg(long, value_name = "N")]
     independence: Option<Independence>,
-    /// Threads to use; the results are the same [default: one a core, up to 8]
+    /// Threads to use; the results are the same [default: one a core; up to 8 except in dedup]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
 }
@@ -106,12 +106,7 @@ impl Shared {
     }
 
     /// Sizes rayon's global pool, of which this thread becomes a member. Call it once.
-    pub fn start_threads(&self) -> Result<()> {
-        self.start_threads_for(&self.hash(None)?)
-    }
-
-    /// The same, for a function that a stored sketch may have chosen.
-    pub fn start_threads_for(&self, hash: &HashFunction) -> Result<()> {
+    pub fn start_threads(&self, hash: &HashFunction) -> Result<()> {
         let most = (DEFAULT_COEFFICIENTS / hash.independence().max(1)).clamp(1, DEFAULT_THREADS);
         let cores = || available_parallelism().map_or(1, |it| it.get().min(most));
         let threads = self.threads.map_or_else(cores, usize::from);

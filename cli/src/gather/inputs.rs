@@ -132,7 +132,7 @@ impl<'a> Inputs<'a> {
             settings.shared.items.or(signs.stored_items).or(settings.tool.and_then(Tool::items));
         let items = given.or(signs.raw_items.unwrap_or(signs.void_items)).unwrap_or(Items::Lines);
         let empty = signs.stored.unwrap_or(fresh).with_items(items)?;
-        settings.shared.start_threads_for(empty.hash_function())?;
+        settings.shared.start_threads(empty.hash_function())?;
         Ok(Self { arguments, groups, empty, settings, reading, guessed: given.is_none() })
     }
 

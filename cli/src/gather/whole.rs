@@ -64,6 +64,9 @@ impl Inputs<'_> {
         };
         let all = self.counting(entries, read, |it| room_needed(it.counted.as_ref()?))?;
         let counted = all.counted.map(AnySketch::into_plain).transpose()?;
+        if all.has_content && counted.as_ref().is_some_and(Sketch::is_empty) {
+            note(format_args!("--min-count leaves nothing of {name}: no item comes that often"));
+        }
         let sketch = merged(all.sketch, counted)?.unwrap_or_else(|| self.empty.clone());
         if let (AnySketch::Scaled(made), AnySketch::Scaled(asked)) = (&sketch, &self.empty)
             && made.threshold() < asked.threshold()
