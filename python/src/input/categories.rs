@@ -23,7 +23,7 @@ const SLICE: usize = 1 << 15;
 const UNUSED: u32 = u32::MAX;
 
 /// The chunks of the series or, `as_set`, any that have the same values. `None` if exporting it is
-/// better.
+/// better. With few repeats, every row is turned into a string.
 pub fn chunks<'py>(series: &Bound<'py, PyAny>, as_set: bool) -> Result<Option<Chunks<'py>>> {
     let (py, len) = (series.py(), series.len()?);
     if !(FEWEST..UNUSED as usize).contains(&len) {
@@ -35,6 +35,9 @@ pub fn chunks<'py>(series: &Bound<'py, PyAny>, as_set: bool) -> Result<Option<Ch
     };
     let picked = UInt32Array::from_iter_values(rows.iter().copied().filter(|&row| row != UNUSED));
     let count = picked.len();
+    if count > len - len / 8 {
+        return Ok(Some(texts(series.clone(), len, SLICE)));
+    }
     let picked = py.import("polars")?.call_method1("Series", (Lent(picked.into_data()),))?;
     let distinct = series.call_method1("gather", (picked,))?;
     if as_set || count == 0 {
@@ -66,8 +69,8 @@ fn arrays(series: &Bound<'_, PyAny>) -> Result<Vec<ArrayData>> {
     Stream::new(&series.call_method0("__arrow_c_stream__")?)?.collect()
 }
 
-/// For each code, a row that has it. `None` if the codes run too high for a table to repay: then
-/// few rows are repeats, or many columns share the categories.
+/// For each code, a row that has it. `None` if the codes run too high for a table to repay, as they
+/// can when many columns share their categories.
 fn row_of_each(chunks: &[ArrayData], len: usize) -> Option<Vec<u32>> {
     let (mut rows, mut first) = (Vec::new(), 0);
     for codes in chunks {
@@ -77,7 +80,7 @@ fn row_of_each(chunks: &[ArrayData], len: usize) -> Option<Vec<u32>> {
             DataType::UInt32 => note::<u32>,
             _ => return None,
         };
-        note(codes, first, len / 2, &mut rows)?;
+        note(codes, first, 2 * len, &mut rows)?;
         first += codes.len();
     }
     Some(rows)

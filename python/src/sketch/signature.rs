@@ -66,6 +66,8 @@ impl Signature {
         sets: &Bound<'_, PyAny>,
     ) -> Result<Vec<Bound<'py, PyAny>>> {
         let (like, mut all) = (read(this, Clone::clone), Vec::new());
+        // Only a guess, so that they need not move.
+        let _ = all.try_reserve_exact(sets.len().unwrap_or(0));
         let reader = KeyReader::new(like.items(), like.hash_function().keyer())?;
         input::rows(sets, reader, Row::Set, &mut |keys, offsets| {
             all.extend(offsets.windows(2).map(|ends| {
