@@ -50,6 +50,7 @@ __all__ = [
     "Verdict",
     "Verdicts",
     "Window",
+    "_Permutations",
     "_Rule",
     "__version__",
     "_extend_int32",
