@@ -21,13 +21,15 @@ fn main() {
     let keys = random_keys(1, 1 << 24);
     let expected = sketch!(released, "scalar", keys, keys.len());
     let mut rows = Vec::new();
-    for backend in minwise::Backend::available().iter().skip(2).map(ToString::to_string) {
+    for backend in
+        minwise::Backend::available().iter().map(ToString::to_string).filter(|it| it != "portable")
+    {
         for (work, batch) in [("a slice", keys.len()), ("one insert a key", 1)] {
             let mut old =
                 || assert_eq!(sketch!(released, backend, black_box(&keys), batch), expected);
             let mut new =
                 || assert_eq!(sketch!(minwise, backend, black_box(&keys), batch), expected);
-            let seconds = race(8, &mut [&mut old, &mut new]);
+            let seconds = race(6, &mut [&mut old, &mut new]);
             let time = |at: usize| figure(seconds[at] * 1e9 / keys.len() as f64);
             let gain = format!("{:.2}×", seconds[0] / seconds[1]);
             rows.push(vec![format!("{backend}, {work}"), time(0), time(1), gain]);

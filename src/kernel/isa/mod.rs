@@ -27,7 +27,7 @@ cfg_if::cfg_if! {
         pub(crate) use avx2::Avx2;
         pub(crate) use avx512::Avx512;
         pub(crate) use stack::align_stack;
-        pub(crate) use lanes::{Pair, thrice};
+        pub(crate) use lanes::Pair;
         pub(crate) use vector::Vector;
     } else if #[cfg(neon_kernel)] {
         mod neon;

@@ -1,9 +1,11 @@
 //! From one bucket for each lane to one vector for each coefficient.
 //!
-//! A bucket is a cache line, so on x86 whole buckets are loaded and then shuffled, which takes a
+//! A bucket is a cache line, so whole buckets are loaded and then shuffled, which takes a
 //! fraction of the time of fetching their words one by one.
 
 use super::bucket::{BUCKETS, Bucket, bucket_of};
+#[cfg(neon_kernel)]
+use crate::kernel::isa::Neon;
 #[cfg(x86_kernels)]
 use crate::kernel::isa::{Avx2, Avx512};
 use crate::kernel::isa::{Engine, MAX_WIDTH};
@@ -33,6 +35,8 @@ pub(super) enum Shuffles {
     Avx2(Avx2),
     #[cfg(x86_kernels)]
     Avx512(Avx512<false>),
+    #[cfg(neon_kernel)]
+    Neon(Neon),
 }
 
 impl Shuffles {
@@ -41,7 +45,12 @@ impl Shuffles {
         engine.avx512().map(Self::Avx512).or(engine.avx2().map(Self::Avx2)).unwrap_or(Self::None)
     }
 
-    #[cfg(not(x86_kernels))]
+    #[cfg(neon_kernel)]
+    pub(super) fn of(engine: Engine) -> Self {
+        engine.neon().map_or(Self::None, Self::Neon)
+    }
+
+    #[cfg(not(any(x86_kernels, neon_kernel)))]
     pub(super) fn of(_: Engine) -> Self {
         Self::None
     }
@@ -56,6 +65,9 @@ impl Shuffles {
             #[cfg(x86_kernels)]
             // SAFETY: the token proves that the CPU has AVX2.
             Self::Avx2(_) => unsafe { x86::by_fours(table, scratch, width) },
+            #[cfg(neon_kernel)]
+            // SAFETY: the token proves that the CPU has NEON.
+            Self::Neon(_) => unsafe { by_twos(table, scratch, width) },
             Self::None => {
                 for (lane, &value) in scratch.values[..width].iter().enumerate() {
                     let bucket = &table[bucket_of(value)].0;
@@ -64,6 +76,24 @@ impl Shuffles {
                     }
                 }
             }
+        }
+    }
+}
+
+#[cfg(neon_kernel)]
+#[inline]
+#[target_feature(enable = "neon")]
+fn by_twos(table: &Table, scratch: &mut Scratch, width: usize) {
+    use std::arch::aarch64::{uint64x2_t, vzip1q_u64, vzip2q_u64};
+
+    use bytemuck::cast;
+
+    let Scratch { values, columns } = scratch;
+    for (group, values) in values.as_chunks::<2>().0[..width.div_ceil(2)].iter().enumerate() {
+        let [a, b] = values.map(|value| cast::<_, [uint64x2_t; 4]>(table[bucket_of(value)].0));
+        for (part, [first, second]) in columns.as_chunks_mut().0.iter_mut().enumerate() {
+            first.as_chunks_mut::<2>().0[group] = cast(vzip1q_u64(a[part], b[part]));
+            second.as_chunks_mut::<2>().0[group] = cast(vzip2q_u64(a[part], b[part]));
         }
     }
 }

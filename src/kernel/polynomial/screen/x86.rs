@@ -16,7 +16,7 @@ use bytemuck::cast;
 use super::block::{self, Factor, Rough, Words};
 use super::form::Form;
 use crate::field::P;
-use crate::kernel::isa::{Avx2, Avx512, Lanes, Pair, Vector, align_stack, thrice, twice};
+use crate::kernel::isa::{Avx2, Avx512, Lanes, Pair, Vector, align_stack, twice};
 
 /// In units of 2^−32. Each of the eight quarters loses less than 2^−16 through its fraction's
 /// truncation and as much through its product's: 2^−12 in all. `T < 2^98`, so taking `T / 2^61` for
@@ -27,7 +27,7 @@ const SLACK: u64 = (1 << 20) + (1 << 9);
 #[target_feature(enable = "avx2")]
 pub(super) fn mark_avx2(v: Avx2, form: &Form, rows: &[[u64; 8]], limit: u64, marks: &mut [u8]) {
     align_stack();
-    block::mark(Row(v), thrice(Row(v)), form, rows, limit, marks);
+    block::mark(Row(v), twice(Row(v)), form, rows, limit, marks);
 }
 
 #[target_feature(enable = "avx512f,avx512bw,avx512dq")]
@@ -133,7 +133,11 @@ impl Rough for Row {
             let total = _mm256_add_epi32(total, cast(_mm256_shuffle_ps::<HIGHS>(a[0], b[0])));
             let total = _mm256_add_epi32(_mm256_slli_epi32::<3>(total), _mm256_set1_epi32(start));
             let marked = _mm256_cmpgt_epi32(_mm256_set1_epi32(bound), total);
-            _mm256_movemask_ps(cast(_mm256_permute4x64_epi64::<0b11_01_10_00>(marked))) as u64
+            let marked = _mm256_permute4x64_epi64::<0b11_01_10_00>(marked);
+            let mut bits = _mm256_movemask_ps(cast(marked)) as u64;
+            // No instruction. It stops the compiler from joining the rows' bits in the vector unit.
+            asm!("/* {} */", inout(reg) bits, options(pure, nomem, nostack, preserves_flags));
+            bits
         }
     }
 }
