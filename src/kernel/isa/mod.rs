@@ -41,3 +41,4 @@ cfg_if::cfg_if! {
 pub use backend::Backend;
 pub(crate) use backend::Engine;
 pub(crate) use lanes::{Job, Lanes, MAX_WIDTH, twice};
+pub(crate) use scalar::run as run_scalar;

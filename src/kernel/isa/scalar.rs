@@ -8,7 +8,7 @@ use crate::field::{self, P};
 pub(crate) struct Scalar;
 
 #[inline(never)]
-pub(super) fn run<J: Job>(job: J) -> J::Output {
+pub(crate) fn run<J: Job>(job: J) -> J::Output {
     job.run(Scalar, twice(thrice(Scalar)))
 }
 

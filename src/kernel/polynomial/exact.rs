@@ -6,7 +6,7 @@ use super::horner::Polynomial;
 use super::transpose::{Scratch, Shuffles};
 use super::two_level::TwoLevel;
 use crate::field;
-use crate::kernel::isa::Engine;
+use crate::kernel::isa::{Backend, Engine, run_scalar};
 
 /// A `Kernel` without its screen.
 #[derive(Clone, Copy)]
@@ -22,10 +22,15 @@ macro_rules! run {
     ($exact:expr, |$function:ident| $job:expr) => {{
         let Exact { engine, r, coefficients, buckets } = $exact;
         let spread = field::spread(r);
-        if let (Some(buckets), Ok(coefficients)) = (buckets, <[u64; 8]>::try_from(coefficients)) {
+        let eight = <[u64; 8]>::try_from(coefficients);
+        if let (Some(buckets), Ok(coefficients)) = (buckets, eight) {
             let (shuffles, scratch) = (Shuffles::of(engine), &mut Scratch::new());
             let $function = TwoLevel { spread, coefficients, buckets, shuffles, scratch };
             engine.run($job)
+        } else if let (Backend::Scalar, Ok(coefficients)) = (engine.backend(), eight) {
+            // Only this path gains from an unrolled loop.
+            let $function = Polynomial { spread, coefficients };
+            run_scalar($job)
         } else if let Ok(coefficients) = <[u64; 2]>::try_from(coefficients) {
             let $function = Polynomial { spread, coefficients };
             engine.run($job)

@@ -10,7 +10,7 @@ pub(super) trait Evaluate {
 
 /// A polynomial with at least two canonical coefficients, lowest degree first.
 ///
-/// `C` is an array for degree 1, which then needs no loop, and a slice otherwise.
+/// `C` is an array where the loop gains from unrolling, and a slice otherwise.
 pub(super) struct Polynomial<C> {
     pub spread: u64,
     pub coefficients: C,
