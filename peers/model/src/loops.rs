@@ -67,8 +67,8 @@ pub fn all() -> Vec<(&'static str, Run)> {
     }
     if let Some(v) = Avx512::<false>::detect() {
         mixes! { v:
-            "avx512f, Horner 48 + 12" = twice(thrice(Pair(v, two))),
             "avx512f, Horner 48 + 0" = twice(thrice(v)),
+            "avx512f, Horner 48 + 12" = twice(thrice(Pair(v, two))),
             "avx512f, Horner 32 + 8" = twice(twice(Pair(v, two))),
             "avx512f, Horner 32 + 0" = twice(twice(v)),
         }

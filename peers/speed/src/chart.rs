@@ -8,7 +8,7 @@ use crate::Outcome;
 use crate::shapes::{Row, backends};
 
 const WIDTH: i32 = 860;
-const LEFT: i32 = 230;
+const LEFT: i32 = 250;
 const TOP: i32 = 84;
 const BAR: i32 = 12;
 /// Longer bars are cut off here, and still carry their figure.
