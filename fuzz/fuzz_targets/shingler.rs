@@ -4,8 +4,15 @@
 
 use minwise::{Items, Key, Shingler, Strings};
 
-const KINDS: [fn(u8) -> Items; 7] =
-    [Items::Words, Items::Chars, Items::RawWords, Items::RawChars, Items::Kmers, Items::AminoAcids, |_| Items::Folded];
+const KINDS: [fn(u8) -> Items; 7] = [
+    Items::Words,
+    Items::Chars,
+    Items::RawWords,
+    Items::RawChars,
+    Items::Kmers,
+    Items::AminoAcids,
+    |_| Items::Folded,
+];
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let [kind, length, piece, document @ ..] = data else { return };
@@ -25,7 +32,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     };
     let offsets = Vec::from_iter(document.iter().take(usize::from(*piece)).scan(0, step));
     let (views, buffers) = (document.as_chunks().0, [document, data]);
-    for strings in [Strings::from_offsets(document, &offsets), Strings::from_views(views, &buffers)] {
+    for strings in [Strings::from_offsets(document, &offsets), Strings::from_views(views, &buffers)]
+    {
         let singly = (0..strings.len()).map(|at| Ok(strings.get(at)?.key()));
         let mut keys = Vec::new();
         assert_eq!(strings.push_keys(&mut keys).map(|()| keys), singly.collect());

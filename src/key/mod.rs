@@ -15,7 +15,6 @@ mod text;
 
 pub use items::Items;
 pub use keyer::Keyer;
-pub(crate) use many::with_keys;
 pub use plain::Key;
 pub use shingler::Shingler;
 pub use strings::Strings;

@@ -61,7 +61,7 @@ keys!([u8], Vec<u8>, str, String => |text| xxh3_64(AsRef::<[u8]>::as_ref(text)),
 
     #[inline]
     fn string(&self) -> Option<&[u8]> {
-        Some(self.as_ref())
+        Some(AsRef::<[u8]>::as_ref(self))
     }
 });
 

@@ -112,10 +112,11 @@ pub(super) fn mask(at: usize, length: usize) -> u64 {
 #[inline]
 pub(super) unsafe fn load_masked(places: &[*const u8; ROW], masks: &[u64; ROW]) -> [Words; 2] {
     let mut words = [[_mm512_setzero_si512(); VECTORS]; 2];
-    for vector in 0..VECTORS {
+    let eights = places.as_chunks::<8>().0.iter().zip(masks.as_chunks::<8>().0);
+    for (vector, (places, masks)) in eights.enumerate() {
         let mut both = [_mm512_setzero_si512(); 2];
-        for at in 8 * vector..8 * vector + 8 {
-            let address = places[at].wrapping_sub(at / 2 % 4 * 16).cast();
+        for at in 0..8 {
+            let address = places[at].wrapping_sub(at / 2 * 16).cast();
             // SAFETY: a masked load touches only the bytes that have a bit, which are the string's.
             both[at % 2] = unsafe { _mm512_mask_loadu_epi8(both[at % 2], masks[at], address) };
         }
