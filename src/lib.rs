@@ -104,6 +104,8 @@ mod manual {
     struct Guarantees;
     #[doc = include_str!("../docs/items.md")]
     struct Items;
+    #[doc = include_str!("../docs/many.md")]
+    struct Many;
     #[doc = include_str!("../docs/search.md")]
     struct Search;
     #[doc = include_str!("../docs/sets.md")]
