@@ -250,10 +250,10 @@ fn an_output_folder_mirrors_the_input() {
     );
 
     folder.write("docs/a", "same").write("docs/e/b", "Same.").write("docs/f/c", "other");
-    folder.text("dedup docs --output-dir kept");
+    folder.text("dedup docs --output-dir kept --save-index kept/index");
     assert_eq!(
         (names(&folder, "kept").join(" "), folder.read("kept/f/c")),
-        ("a f".into(), b"other".into())
+        ("a f index".into(), b"other".into())
     );
 }
 

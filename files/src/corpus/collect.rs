@@ -200,6 +200,10 @@ impl<'a> Plan for Collector<'a> {
         Ok(Piece { start, forms })
     }
 
+    fn weigh_task(task: &Task<'a>) -> usize {
+        if let Task::Records(chunk) = task { chunk.bytes() } else { 0 }
+    }
+
     fn weigh(Piece { forms, .. }: &Piece) -> u64 {
         let entries = size_of::<Entry>() * forms.entries.capacity();
         (size_of::<Piece>() + 4 * forms.words.capacity() + entries) as u64

@@ -13,7 +13,7 @@ use crate::{Error, Result};
 pub(super) type Stream<'a, Task> = Box<dyn Iterator<Item = Result<Task>> + Send + 'a>;
 
 pub(super) trait Plan: Sync {
-    type Task;
+    type Task: Send;
     type Worker;
     type Done: Send;
 
@@ -24,9 +24,16 @@ pub(super) trait Plan: Sync {
     fn open(&self, stream: usize) -> Result<Stream<'_, Self::Task>>;
     fn worker(&self) -> Self::Worker;
     fn work(&self, worker: &mut Self::Worker, task: Self::Task) -> Result<Self::Done>;
+    /// The bytes that a task holds.
+    fn weigh_task(task: &Self::Task) -> usize;
     /// The bytes that a result holds.
     fn weigh(done: &Self::Done) -> u64;
 }
+
+/// For each thread after the first, so many tasks or bytes are drawn ahead. A stream can stall for
+/// several tasks' time, as over a Parquet page, and the other threads then still have work.
+const AHEAD: usize = 16;
+const AHEAD_BYTES: usize = 2 << 20;
 
 /// A stream's number, and a task's number in it.
 type Turn = (usize, u64);
@@ -34,6 +41,9 @@ type Turn = (usize, u64);
 struct State<'a, P: Plan, F> {
     /// The streams that no thread is drawing from, by their next turn.
     idle: BTreeMap<Turn, Stream<'a, P::Task>>,
+    /// Tasks that have been drawn, and their weight.
+    drawn: BTreeMap<Turn, P::Task>,
+    drawn_weight: usize,
     /// The streams that have been started, and how many of them have not ended.
     started: usize,
     unfinished: usize,
@@ -47,6 +57,12 @@ struct State<'a, P: Plan, F> {
     sleepers: usize,
     stopped: bool,
     failure: Option<Error>,
+}
+
+enum Step<'a, Task> {
+    /// From a stream, which must first be opened if it is `None`.
+    Draw(Option<Stream<'a, Task>>),
+    Work(Task),
 }
 
 struct Pipeline<'a, P: Plan, F> {
@@ -66,6 +82,8 @@ pub(super) fn run<P: Plan>(
 ) -> Result<()> {
     let state = Mutex::new(State {
         idle: BTreeMap::new(),
+        drawn: BTreeMap::new(),
+        drawn_weight: 0,
         started: 0,
         unfinished: 0,
         opening: false,
@@ -102,25 +120,34 @@ impl<'a, P: Plan, F: FnMut(usize, P::Done) -> Result<()>> Pipeline<'a, P, F> {
             self.changed.notify_all();
         });
         let mut worker = self.plan.worker();
-        while let Some((turn, stream)) = self.claim() {
-            let task = self.draw(turn, stream);
-            let work = |task| self.plan.work(&mut worker, task);
-            self.submit(turn, task.and_then(|task| task.map(work).transpose()));
+        while let Some((turn, step)) = self.claim() {
+            match step {
+                Step::Draw(stream) => self.draw(turn, stream),
+                Step::Work(task) => self.submit(turn, self.plan.work(&mut worker, task).map(Some)),
+            }
         }
     }
 
-    /// Waits for a stream to draw from, or for the right to open the next one.
-    fn claim(&self) -> Option<(Turn, Option<Stream<'a, P::Task>>)> {
+    /// Waits for a stream to draw from, a task, or the right to open the next stream.
+    fn claim(&self) -> Option<(Turn, Step<'a, P::Task>)> {
         let mut state = self.lock();
         while !state.stopped && state.due.0 < self.plan.streams() {
             let (due, next) = (state.due, state.started);
             let has_room = state.weight < self.crew.lookahead();
             let is_near = |turn: Turn| turn < (due.0, due.1 + 4 * self.crew.threads as u64);
+            let others = self.crew.threads - 1;
+            let is_short =
+                state.drawn.len() <= AHEAD * others && state.drawn_weight <= AHEAD_BYTES * others;
             if let Some(first) = state.idle.first_entry()
+                && is_short
                 && (has_room || is_near(*first.key()))
             {
                 let (turn, stream) = first.remove_entry();
-                return Some((turn, Some(stream)));
+                return Some((turn, Step::Draw(Some(stream))));
+            }
+            if let Some((turn, task)) = state.drawn.pop_first() {
+                state.drawn_weight -= P::weigh_task(&task);
+                return Some((turn, Step::Work(task)));
             }
             if !state.opening && next < self.plan.streams() {
                 let early = has_room && state.unfinished < self.crew.threads;
@@ -128,7 +155,7 @@ impl<'a, P: Plan, F: FnMut(usize, P::Done) -> Result<()>> Pipeline<'a, P, F> {
                     state.started += 1;
                     state.unfinished += 1;
                     state.opening = true;
-                    return Some(((next, 0), None));
+                    return Some(((next, 0), Step::Draw(None)));
                 }
             }
             state.sleepers += 1;
@@ -138,23 +165,22 @@ impl<'a, P: Plan, F: FnMut(usize, P::Done) -> Result<()>> Pipeline<'a, P, F> {
         None
     }
 
-    /// Takes a task from a stream, and puts the stream back for the next thread.
-    fn draw(&self, turn: Turn, stream: Option<Stream<'a, P::Task>>) -> Result<Option<P::Task>> {
+    /// Takes a task from a stream, and leaves both for any thread.
+    fn draw(&self, turn: Turn, stream: Option<Stream<'a, P::Task>>) {
         let opens = stream.is_none();
-        let drawn = stream
-            .map_or_else(|| self.plan.open(turn.0), Ok)
-            .and_then(|mut stream| Ok(stream.next().transpose()?.map(|task| (task, stream))));
+        let stream = stream.map_or_else(|| self.plan.open(turn.0), Ok);
+        let drawn = stream.and_then(|mut it| Ok(it.next().transpose()?.map(|task| (task, it))));
         let mut state = self.lock();
         state.opening &= !opens;
-        let task = drawn.map(|drawn| {
-            drawn.map(|(task, stream)| {
-                state.idle.insert((turn.0, turn.1 + 1), stream);
-                task
-            })
-        });
-        state.unfinished -= usize::from(!matches!(task, Ok(Some(_))));
+        if let Ok(Some((task, stream))) = drawn {
+            state.idle.insert((turn.0, turn.1 + 1), stream);
+            state.drawn_weight += P::weigh_task(&task);
+            state.drawn.insert(turn, task);
+            return self.release(state);
+        }
+        state.unfinished -= 1;
         self.release(state);
-        task
+        self.submit(turn, drawn.map(|_| None));
     }
 
     /// Adds a result, and unless another thread is doing so, hands on all whose turn has come.

@@ -80,6 +80,7 @@ impl Job {
         let originals = store.take_originals();
         let links = linker::run(&store, originals, scope)?;
         let mut outcome = Outcome::of(store, links, scope.first, empty)?;
+        self.output_dir.as_deref().map_or(Ok(()), |folder| folders.create(folder))?;
         let index = ready.save_index(&outcome.store)?;
         outcome.store.keep_only_places();
 
@@ -89,8 +90,7 @@ impl Job {
         if again.is_some() {
             outcome.store.crew.stage("writing", size_of_all(shards.iter().map(|it| it.source)));
         }
-        if let Some((folder, mirror)) = self.output_dir.as_ref().zip(mirror) {
-            folders.create(folder)?;
+        if let Some(mirror) = mirror {
             finished = outputs::write_mirror(self, &outcome, &shards, &mirror, &mut folders)?;
         } else if let Some(path) = &self.output {
             let writer = writer.map(|it| it.into_inner().unwrap_or_else(PoisonError::into_inner));
