@@ -7,12 +7,13 @@ updates docs/performance.md.
 """
 
 import argparse
-import ctypes
 import os
 import re
 import subprocess
 import tempfile
 from pathlib import Path
+
+from stepper import step
 
 PEERS = Path(__file__).resolve().parent.parent
 TRIPLES = {"arm": "aarch64", "intel": "x86_64"}
@@ -47,21 +48,6 @@ def emulate(program: Path) -> tuple[str, list[int]]:
         return printed, [int(at, 16) for at in re.findall(r"\[\w+/(\w+)/", log.read())]
 
 
-def step(program: Path) -> tuple[str, list[int]]:
-    """The same on x86-64 Linux, since qemu has no AVX-512."""
-    trace_me, peek_user, single_step, rip = 0, 3, 9, 128
-    ptrace = ctypes.CDLL(None).ptrace
-    ptrace.argtypes, ptrace.restype = [ctypes.c_long] * 4, ctypes.c_long
-    addresses = []
-    with subprocess.Popen(
-        [program], stdout=subprocess.PIPE, text=True, preexec_fn=lambda: ptrace(trace_me, 0, 0, 0)
-    ) as child:
-        while os.WIFSTOPPED(os.waitpid(child.pid, 0)[1]):
-            addresses.append(ptrace(peek_user, child.pid, rip, 0))
-            ptrace(single_step, child.pid, 0, 0)
-        return child.communicate()[0], addresses
-
-
 def traces(kind: str, program: Path) -> dict[str, list[str]]:
     """The instructions that each loop executes, in order."""
     listing = output("llvm-objdump-22", "-d", "--no-show-raw-insn", program)
@@ -70,7 +56,7 @@ def traces(kind: str, program: Path) -> dict[str, list[str]]:
         for address, instruction in re.findall(r"^ +(\w+):\s+(.*)$", listing, re.MULTILINE)
     }
     boundary = int(re.findall(r"^(\w+) <\S*model\d*boundary", listing, re.MULTILINE)[0], 16)
-    printed, addresses = (emulate if kind == "arm" else step)(program)
+    printed, addresses = emulate(program) if kind == "arm" else step(program, instructions)
     cuts = [at for at, address in enumerate(addresses) if address == boundary]
     found = {}
     for name, start, end in zip(printed.splitlines(), cuts[::2], cuts[1::2], strict=True):
