@@ -99,8 +99,7 @@ proptest! {
 #[test]
 fn integers_are_sign_extended() {
     let reader = || new_reader(Items::Ints);
-    let narrow =
-        Int8Array::from([Some(-1), None, Some(5), Some(-128), None, Some(0)].repeat(2));
+    let narrow = Int8Array::from([Some(-1), None, Some(5), Some(-128), None, Some(0)].repeat(2));
     assert_eq!(streamed(reader(), &narrow), [(-1).key(), 5, (-128).key(), 0].repeat(2));
     assert_eq!(streamed(reader(), &Int64Array::from(vec![-1, 7])), [u64::MAX, 7]);
 }
