@@ -63,7 +63,7 @@ def main() -> None:
     index = made(args.data / "1m.mwi", lambda path: subprocess.run([*save, path], check=True))
     if args.prepare:
         return
-    runs = [
+    runs: list[tuple[str, str, list[str | Path]]] = [
         ("1 million", "512M", [one]),
         ("10 million", "512M", [ten]),
         ("10 million", "16G", [ten]),
