@@ -33,7 +33,7 @@ pub(crate) struct Kernel<'a> {
 #[derive(Default)]
 pub(crate) struct Memo {
     #[cfg(any(x86_kernels, neon_kernel))]
-    form: std::sync::OnceLock<Option<screen::Form>>,
+    form: std::sync::OnceLock<Option<Box<screen::Form>>>,
 }
 
 impl<'a> Kernel<'a> {

@@ -26,7 +26,7 @@ impl<'a> Screen<'a> {
     /// `None` unless the screen applies and pays.
     pub(in crate::kernel::polynomial) fn of(
         exact: Exact<'a>,
-        memo: &'a OnceLock<Option<Form>>,
+        memo: &'a OnceLock<Option<Box<Form>>>,
         keys: usize,
         limit: u64,
     ) -> Option<Self> {
@@ -35,7 +35,8 @@ impl<'a> Screen<'a> {
         }
         let (marker, coefficients) =
             (Marker::of(exact.engine)?, exact.coefficients.try_into().ok()?);
-        let form = memo.get_or_init(|| Form::new(field::spread(exact.r), coefficients)).as_ref()?;
+        let make = || Form::new(field::spread(exact.r), coefficients).map(Box::new);
+        let form = memo.get_or_init(make).as_deref()?;
         Some(Self { exact, marker, form })
     }
 
