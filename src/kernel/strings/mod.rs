@@ -25,6 +25,7 @@ pub(crate) use block::{BLOCK, Block, Source};
 pub(crate) use layout::Layout;
 #[cfg(feature = "text")]
 pub(crate) use layout::Shingles;
+pub(super) use xxh3::SECRET;
 
 use xxhash_rust::xxh3::xxh3_64;
 

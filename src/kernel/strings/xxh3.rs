@@ -1,7 +1,7 @@
 //! XXH3-64 with seed 0, as one function without branches for each class of length up to 128.
 
-/// The start of XXH3's default secret, as little-endian words.
-pub(super) const SECRET: [u64; 16] = [
+/// XXH3's default secret, as little-endian words.
+pub(in crate::kernel) const SECRET: [u64; 24] = [
     0xBE4B_A423_396C_FEB8,
     0x1CAD_21F7_2C81_017C,
     0xDB97_9083_E96D_D4DE,
@@ -18,6 +18,14 @@ pub(super) const SECRET: [u64; 16] = [
     0x1D4F_0BC7_C7BB_DCF9,
     0x3159_B4CD_4BE0_518A,
     0x6473_78D9_C97E_9FC8,
+    0xC3EB_D334_83AC_C5EA,
+    0xEB63_13FA_FFA0_81C5,
+    0x49DA_F0B7_51DD_0D17,
+    0x9E68_D429_2655_16D3,
+    0xFCA1_477D_58BE_162B,
+    0xCE31_D07A_D1B8_F88F,
+    0x2804_1695_8F3A_CB45,
+    0x7E40_4BBB_CAFB_D7AF,
 ];
 
 /// What the input is mixed with: for 0 bytes, for 1 to 3, for 4 to 8, and twice for 9 to 16.
