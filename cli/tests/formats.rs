@@ -300,6 +300,14 @@ fn the_sketch_of_an_empty_file_takes_its_items_from_the_name() {
 }
 
 #[test]
+fn an_empty_file_is_not_taken_for_a_sketch_or_a_table_of_nothing() {
+    for name in ["e.mws", "e.mwi", "e.sig", "e.sig.gz", "e.zip", "e.parquet", "e.arrow"] {
+        Folder::new().write(name, "").fails(&format!("count {name}"), 1, "it is empty");
+        assert_eq!(count(name, "", "--format lines").0, 0);
+    }
+}
+
+#[test]
 fn qualities_are_printable() {
     for qualities in ["I\0II", "I II", "II\x7FI", "I\tII", "III "] {
         assert_refused(&format!("@a\nACGT\n+\nIIII\n@b\nACGT\n+\n{qualities}\n"), "", "line 5: ");

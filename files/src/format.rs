@@ -161,4 +161,10 @@ impl Named {
             extension: extension.to_owned(),
         }
     }
+
+    /// Whether such a file has some bytes even if it holds no item.
+    pub fn is_never_empty(&self) -> bool {
+        self.format.is_some_and(Format::is_columnar)
+            || matches!(self.extension.as_str(), "mws" | "mwi" | "sig" | "zip")
+    }
 }

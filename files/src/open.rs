@@ -112,12 +112,16 @@ impl Opening<'_> {
                 Store::open(format, buffer, file, reading)?
                     .map_or_else(Content::Unreadable, Content::Columnar)
             }
+            (None, ..) if head.is_empty() && named.is_never_empty() => {
+                Content::Unreadable(format!(
+                    "it is empty, as no whole .{} file is; --format lines reads it as no items",
+                    named.extension
+                ))
+            }
             // Text may go by such a name too, and is then read with a remark.
             (None, None, Some(format)) if !reading.selected().is_empty() || head.contains(&0) => {
-                let ways =
-                    if head.is_empty() { "it is empty" } else { "--format names another format" };
                 Content::Unreadable(format!(
-                    "it is named like {}, but does not start like it; {ways}",
+                    "it is named like {}, but does not start like it; --format names another format",
                     format.title()
                 ))
             }
