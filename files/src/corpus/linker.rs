@@ -73,7 +73,7 @@ impl Loaded {
 pub(super) fn run(store: &Store, originals: Vec<u32>, scope: Scope) -> Result<Links> {
     let (crew, bands, first) = (&store.crew, store.rule.bands(), scope.first as usize);
     let spare = store.spare(if first > 0 { 9 } else { 5 });
-    let parts = Parts::new(store, crew.threads, spare / 2);
+    let parts = Parts::new(store, crew.threads, spare / 4 * 3);
     crew.stage("clustering", Some(parts.bytes(bands + 1)));
 
     let originals = find_copies(store, originals, parts)?;
@@ -90,7 +90,7 @@ pub(super) fn run(store: &Store, originals: Vec<u32>, scope: Scope) -> Result<Li
         copies,
         matches: matches.into_iter().map(AtomicU32::new).collect(),
         parts,
-        spare: spare / 2 / crew.threads as u64,
+        spare: spare / 4 / crew.threads as u64,
         unsettled: filled(OnceLock::new(), bands * parts.count)?,
     };
     crew.map(linker.unsettled.len(), |space, task| linker.link_part(space, task))?;

@@ -24,6 +24,8 @@ const BLOCK: usize = 8192 + 16;
 const RECENT: usize = 1 << 15;
 /// The bytes for each record that the later stages should find free.
 const LATER: u64 = 32;
+/// What they make do with if that keeps the places in memory, which saves a read for every form.
+const LATER_AT_LEAST: u64 = 16;
 /// An address has the position of a form in its high bits, and its length in this many low ones.
 const LENGTH_BITS: u32 = 21;
 
@@ -159,9 +161,17 @@ impl Store {
         if (self.len as usize).is_multiple_of(BLOCK) {
             self.columns.push(&self.block)?;
         }
-        while self.held() > 0 && self.held() + LATER * u64::from(self.len) > self.crew.room() {
-            let logs = [&mut self.forms, &mut self.columns, &mut self.places];
-            logs.into_iter().find(|log| log.held() > 0).map_or(Ok(()), Log::spill)?;
+        self.make_room()
+    }
+
+    fn make_room(&mut self) -> Result<()> {
+        let (mut held, room, records) = (self.held(), self.crew.room(), u64::from(self.len));
+        let logs = [&mut self.forms, &mut self.columns, &mut self.places];
+        for (log, later) in logs.into_iter().zip([LATER, LATER, LATER_AT_LEAST]) {
+            if log.held() > 0 && held + later * records > room {
+                held -= log.held();
+                log.spill()?;
+            }
         }
         Ok(())
     }
