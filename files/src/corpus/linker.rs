@@ -5,15 +5,16 @@
 //! both results are least members of sets, so neither depends on who gets there first.
 
 use std::collections::HashMap;
-use std::sync::OnceLock;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use minwise::dedup_parts::{Forest, NEAREST, NONE, WINDOW, is_crowd, link, nearest};
 
 use super::buckets::{Marks, Parts, Sorter};
 use super::crew::filled;
 use super::crowd;
+use super::passed::Passed;
 use super::store::{Store, digest};
 use crate::Result;
 
@@ -33,6 +34,8 @@ pub(super) struct Links {
     /// there is no reference.
     pub matches: Vec<u32>,
     pub exhaustive: bool,
+    /// Sorted.
+    pub passed: Passed,
 }
 
 struct Linker<'a> {
@@ -44,6 +47,7 @@ struct Linker<'a> {
     parts: Parts<'a>,
     /// The bytes that each thread may take to order a crowd.
     spare: u64,
+    passed: Mutex<Passed>,
     /// For each part of each band that is done, the keys of its buckets in which a pair may have
     /// been missed, ascending.
     unsettled: Vec<OnceLock<Vec<u32>>>,
@@ -90,7 +94,8 @@ pub(super) fn run(store: &Store, originals: Vec<u32>, scope: Scope) -> Result<Li
         copies,
         matches: matches.into_iter().map(AtomicU32::new).collect(),
         parts,
-        spare: spare / 4 / crew.threads as u64,
+        spare: spare / 8 / crew.threads as u64,
+        passed: Mutex::new(Passed::within(spare / 8)),
         unsettled: filled(OnceLock::new(), bands * parts.count)?,
     };
     crew.map(linker.unsettled.len(), |space, task| linker.link_part(space, task))?;
@@ -109,7 +114,9 @@ pub(super) fn run(store: &Store, originals: Vec<u32>, scope: Scope) -> Result<Li
             *cluster = found.map_or(record, |&found| found.min(record));
         }
     }
-    Ok(Links { clusters, matches, exhaustive })
+    let mut passed = linker.passed.into_inner().unwrap_or_else(PoisonError::into_inner);
+    passed.sort();
+    Ok(Links { clusters, matches, exhaustive, passed })
 }
 
 fn copies_among(originals: &[u32]) -> Result<Marks> {
@@ -216,14 +223,24 @@ impl Linker<'_> {
         }
         loaded.load(store, a.0, a.1)?;
         loaded.load(store, b.0, b.1)?;
+        let records = (a.1, b.1);
         let (a, b) = (&loaded.0[a.0].1, &loaded.0[b.0].1);
         let is_settled = |earlier: usize, key: u32| {
             let done = self.unsettled[earlier * self.parts.count + self.parts.of(key)].get();
             done.is_some_and(|unsettled| unsettled.binary_search(&key).is_err())
         };
         let mut earlier = a[..band].iter().zip(b).enumerate();
-        let refused = earlier.any(|(earlier, (a, b))| a == b && is_settled(earlier, *a));
-        Ok(!refused && store.rule.check(store.sample(a), store.sample(b)).is_some())
+        if earlier.any(|(earlier, (a, b))| a == b && is_settled(earlier, *a)) {
+            return Ok(false);
+        }
+        let overlap = store.rule.check(store.sample(a), store.sample(b));
+        // Only records of the input are judged, each beside an earlier one.
+        if let Some(overlap) =
+            overlap.filter(|_| records.1 > records.0 && records.1 >= self.scope.first)
+        {
+            self.passed.lock().unwrap_or_else(PoisonError::into_inner).note(records, overlap);
+        }
+        Ok(overlap.is_some())
     }
 
     /// Whether no pair that was left out of a bucket could have changed a verdict.

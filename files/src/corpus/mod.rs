@@ -17,6 +17,7 @@ mod log;
 mod outcome;
 mod outputs;
 mod pairs;
+mod passed;
 mod pipeline;
 mod run;
 mod settings;

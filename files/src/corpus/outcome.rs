@@ -69,7 +69,7 @@ pub struct Outcome {
 impl Outcome {
     /// Compares each duplicate from the record `first` on with its cluster's first record.
     pub(super) fn of(store: Store, links: Links, first: u32, empty: u64) -> Result<Self> {
-        let Links { mut clusters, matches, exhaustive } = links;
+        let Links { mut clusters, matches, exhaustive, passed } = links;
         // A first record is less than its other members, so its own word can count them: it is
         // then its number plus theirs, and never below its number, as a duplicate's is.
         for record in 0..clusters.len() {
@@ -79,12 +79,15 @@ impl Outcome {
         let cluster_of = |record: u32| clusters[record as usize].min(record);
         let judge = |record: u32, [ours, theirs]: &mut [Vec<u32>; 2]| -> Result<Row> {
             let cluster = cluster_of(record);
-            let mut overlap = Overlap::ITSELF;
-            if cluster != record {
+            let overlap = if cluster == record {
+                Overlap::ITSELF
+            } else if let Some(overlap) = passed.find((cluster, record)) {
+                overlap
+            } else {
                 store.load(record, ours)?;
                 store.load(cluster, theirs)?;
-                overlap = store.rule.overlap(store.sample(theirs), store.sample(ours));
-            }
+                store.rule.overlap(store.sample(theirs), store.sample(ours))
+            };
             let reference = match matches.get((record - first) as usize) {
                 Some(&found) if found != NONE && cluster_of(found) == cluster => found,
                 _ if cluster < first => cluster,
@@ -97,7 +100,7 @@ impl Outcome {
 
         let (crew, records) = (&store.crew, u64::from(store.len() - first));
         let mut rows = Log::new(&crew.folder);
-        if store.spare(8) < 4 * WORDS * records {
+        if store.spare(if first > 0 { 8 } else { 4 }) < 4 * WORDS * records + passed.bytes() {
             rows.spill()?;
         }
         let mut summary = Summary { records, empty, ..Summary::default() };
