@@ -16,6 +16,7 @@ from pathlib import Path
 from common import arguments, dictionary, documents, made, publish
 
 MILLION = 1_000_000
+ROUNDS = 3
 
 
 def write_lines(lines: Iterable[str], path: Path) -> None:
@@ -69,15 +70,18 @@ def main() -> None:
         ("10 million", "16G", [ten]),
         ("100,000 against the index of a million", "512M", [week, "--against", index]),
     ]
+    costs: list[list[tuple[float, int, int, str]]] = [[] for _ in runs]
+    for _round in range(ROUNDS):
+        for found, (_, memory, inputs) in zip(costs, runs, strict=True):
+            # Every run finds its text in the page cache, as far as that holds it.
+            subprocess.run(["cat", inputs[0]], stdout=subprocess.DEVNULL, check=True)
+            found.append(cost([*dedup, *inputs, "--memory", memory], args.data))
+    assert len({it[3] for it in costs[1] + costs[2]}) == 1, "the budget changed the result"
     rows = [["Records", "`--memory`", "Seconds", "Peak memory, MB", "Temporary files, MB"]]
-    digests = []
-    for name, memory, inputs in runs:
-        # Every run finds its text in the page cache, as far as that holds it.
-        subprocess.run(["cat", inputs[0]], stdout=subprocess.DEVNULL, check=True)
-        seconds, peak, disk, digest = cost([*dedup, *inputs, "--memory", memory], args.data)
-        rows.append([name, memory, f"{seconds:.1f}", f"{peak / 1e6:.0f}", f"{disk / 1e6:.0f}"])
-        digests.append(digest)
-    assert digests[1] == digests[2], "the budget changed the result"
+    for found, (name, memory, _) in zip(costs, runs, strict=True):
+        times, peaks, disks, _digests = zip(*found, strict=True)
+        sizes = (f"{max(sizes) / 1e6:.0f}" for sizes in (peaks, disks))
+        rows.append([name, memory, f"{min(times):.1f} to {max(times):.1f}", *sizes])
     publish("budget", rows, args.write)
 
 

@@ -45,7 +45,7 @@ def write_shards(ending: str, folder: Path) -> None:
 
 def main() -> None:
     parser = arguments(__doc__)
-    parser.add_argument("--rounds", type=int, default=2)
+    parser.add_argument("--rounds", type=int, default=9)
     parser.add_argument("--baseline", type=Path, help="another build, to time on JSON Lines")
     args = parser.parse_args()
     runs: dict[tuple[str, str], list[str | Path]] = {}
