@@ -14,10 +14,13 @@ install --requirement python/requirements-test.txt &
 downloads=$!
 trap 'kill "$downloads" 2>/dev/null || true' EXIT
 rm -rf target/wheels
-maturin build --release --out target/wheels
+maturin build --release --locked --out target/wheels
 wait "$downloads"
 trap - EXIT
 install --force-reinstall --no-deps target/wheels/minwise-*-abi3-*.whl
+# The source distribution has a workspace of its own, which cargo must accept.
+maturin sdist --out target/wheels
+install --dry-run --force-reinstall --no-deps --no-build-isolation target/wheels/minwise-*.tar.gz
 
 ruff check .
 ruff format --check .

@@ -43,12 +43,12 @@ jobs:
         if: runner.os == 'Linux'
         run: |
           pip install ziglang cargo-zigbuild
-          maturin build --release --target "$TARGET" --zig --compatibility manylinux_2_28 --out dist
+          maturin build --release --locked --target "$TARGET" --zig --compatibility manylinux_2_28 --out dist
           cargo zigbuild --release --locked -p minwise-cli --target "$TARGET.2.28"
       - name: Build elsewhere
         if: runner.os != 'Linux'
         run: |
-          maturin build --release --target "$TARGET" --out dist
+          maturin build --release --locked --target "$TARGET" --out dist
           cargo build --release --locked -p minwise-cli --target "$TARGET"
       - name: Check that the wheel's command and the binary agree
         run: |
