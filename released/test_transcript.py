@@ -38,8 +38,24 @@ def check(release, part, today):
     assert not found, "\n".join(found)
 
 
+def unstarred(parameters):
+    """Leaves out `*args` and `**options`. No caller names them, and new keywords move them."""
+    return {
+        key: ways
+        for key, ways in parameters.items()
+        if key == "required" or "default" in ways or key[:-1] in parameters["required"]
+    }
+
+
 def test_commands(release):
-    check(release, "commands", transcript.commands(release))
+    check(release, "commands", transcript.commands(release, {}))
+
+
+def test_commands_on_its_files(release):
+    if not (release / "stored.json").exists():
+        pytest.skip("the files of this release are in tests/fixtures")
+    stored = {name: base64.b64decode(text) for name, text in recorded(release, "stored").items()}
+    check(release, "commands", transcript.commands(release, stored))
 
 
 def test_flags(release):
@@ -47,14 +63,22 @@ def test_flags(release):
 
 
 def test_signatures(release):
-    check(release, "signatures", transcript.signatures())
+    promised = {name: unstarred(it) for name, it in recorded(release, "signatures").items()}
+    found = list(breaks(promised, transcript.signatures()))
+    assert not found, "\n".join(found)
 
 
 def test_calls(release):
-    check(release, "calls", transcript.calls(release, {}, {}))
+    check(release, "calls", transcript.calls(release / "calls.txt", {}, {}))
 
 
 def test_calls_on_its_pickles(release):
     stored = recorded(release, "pickles").items()
     loaded = {name: pickle.loads(base64.b64decode(text)) for name, text in stored}
-    check(release, "calls", transcript.calls(release, {}, loaded))
+    check(release, "calls", transcript.calls(release / "calls.txt", {}, loaded))
+
+
+def test_spark_calls(release):
+    if not (release / "spark.txt").exists():
+        pytest.skip("of Spark, this release recorded only the signatures")
+    check(release, "spark", transcript.spark_calls(release))

@@ -6,6 +6,7 @@ With a release installed, this records its transcript, which is then never rewri
 """
 
 import base64
+import contextlib
 import hashlib
 import importlib
 import inspect
@@ -13,6 +14,7 @@ import json
 import os
 import pickle
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -20,7 +22,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-MODULES = ("minwise", "minwise.datasketch", "minwise.spark")
+MODULES = ("minwise", "minwise.compat", "minwise.datasketch", "minwise.spark")
 # The special methods that a program can come to rely on.
 SPECIAL = {"__init__", "__len__", "__iter__", "__getitem__", "__contains__", "__float__"}
 
@@ -31,15 +33,20 @@ def lines(path: Path) -> list[str]:
 
 
 def shell(line: str, folder: str) -> subprocess.CompletedProcess[bytes]:
-    """Runs a line in which `minwise` is the command under test."""
+    """Runs a line in which `minwise` is the command under test, and `python` is this Python."""
     prelude = 'set -o pipefail; minwise() { "$MINWISE_COMMAND" "$@"; }; '
+    prelude += f'python() {{ {shlex.quote(sys.executable)} "$@"; }}; '
     return subprocess.run(
         ["bash", "-c", prelude + line], cwd=folder, capture_output=True, stdin=subprocess.DEVNULL
     )
 
 
-def commands(release: Path) -> dict[str, Any]:
-    """Each line's exit status and output. Messages may be reworded, so they are left out."""
+def commands(release: Path, stored: dict[str, bytes]) -> dict[str, Any]:
+    """Each line's exit status and output. Messages may be reworded, so they are left out.
+
+    A file that a line writes to the folder `stored` is added to the argument `stored`. If that
+    already has a file of the name, the later lines read that one in its place.
+    """
     answers: dict[str, Any] = {}
     with tempfile.TemporaryDirectory() as folder:
         for line in lines(release / "commands.sh"):
@@ -48,6 +55,8 @@ def commands(release: Path) -> dict[str, Any]:
             if "--json" in line:
                 output = [json.loads(it) for it in output]
             answers[line] = {"status": done.returncode, "output": output}
+            for path in sorted(Path(folder).glob("stored/*")):
+                path.write_bytes(stored.setdefault(path.name, path.read_bytes()))
     return answers
 
 
@@ -119,33 +128,59 @@ def plain(value: Any) -> Any:
     return value
 
 
-def calls(release: Path, names: dict[str, Any], loaded: dict[str, Any]) -> dict[str, Any]:
+def calls(script: Path, names: dict[str, Any], loaded: dict[str, Any]) -> dict[str, Any]:
     """The value of each expression, or its error.
 
     Statements leave their variables in `names`, where those that are `loaded` then replace them.
     """
     answers = {}
-    for line in lines(release / "calls.txt"):
-        try:
-            expression = compile(line, "<call>", "eval")
-        except SyntaxError:
-            exec(line, names)
-            continue
-        names.update(loaded)
-        try:
-            answers[line] = plain(eval(expression, names))
-        except Exception as error:
-            answers[line] = {"raises": type(error).__name__, "kind": getattr(error, "kind", None)}
+    steps = lines(script)
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for line in steps:
+            try:
+                expression = compile(line, "<call>", "eval")
+            except SyntaxError:
+                exec(line, names)
+                continue
+            names.update(loaded)
+            try:
+                answers[line] = plain(eval(expression, names))
+            except Exception as error:
+                kind = getattr(error, "kind", None)
+                answers[line] = {"raises": type(error).__name__, "kind": kind}
     return answers
+
+
+def spark_calls(release: Path) -> dict[str, Any]:
+    """As `calls`, for the lines that need a Spark session, which they find in `spark`."""
+    from pyspark.sql import SparkSession
+
+    os.environ.update(SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable)
+    with tempfile.TemporaryDirectory() as warehouse:
+        settings: dict[str, Any] = {
+            "spark.driver.bindAddress": "127.0.0.1",
+            "spark.driver.host": "127.0.0.1",
+            "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
+            "spark.ui.enabled": "false",
+            "spark.ui.showConsoleProgress": "false",
+            "spark.sql.codegen.wholeStage": "false",
+            "spark.sql.shuffle.partitions": "1",
+            "spark.sql.warehouse.dir": warehouse,
+        }
+        with SparkSession.builder.master("local[1]").config(map=settings).getOrCreate() as session:
+            return calls(release / "spark.txt", {"spark": session}, {})
 
 
 def record(release: Path) -> None:
     names: dict[str, Any] = {}
+    stored: dict[str, bytes] = {}
     parts = {
-        "commands": commands(release),
+        "commands": commands(release, stored),
+        "stored": {name: base64.b64encode(data).decode() for name, data in stored.items()},
         "flags": flags(),
         "signatures": signatures(),
-        "calls": calls(release, names, {}),
+        "calls": calls(release / "calls.txt", names, {}),
+        "spark": spark_calls(release),
         "pickles": {
             name: base64.b64encode(pickle.dumps(names[name])).decode() for name in names["PICKLED"]
         },
