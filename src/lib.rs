@@ -98,18 +98,10 @@ pub use sketch::{
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
-    #[doc = include_str!("../docs/genomes.md")]
-    struct Genomes;
-    #[doc = include_str!("../docs/guarantees.md")]
-    struct Guarantees;
-    #[doc = include_str!("../docs/items.md")]
-    struct Items;
-    #[doc = include_str!("../docs/many.md")]
-    struct Many;
+    #[doc = include_str!("../docs/counting.md")]
+    struct Counting;
     #[doc = include_str!("../docs/search.md")]
     struct Search;
-    #[doc = include_str!("../docs/sets.md")]
-    struct Sets;
     #[doc = include_str!("../docs/sketches.md")]
     struct Sketches;
 }

@@ -41,7 +41,7 @@ fn by_definition(k: usize, hash: &PolyHash, walk: &[u64]) -> Followers {
     sample.iter().map(|(&hash, &at)| (hash, (steps[at].0, followers(at)))).collect()
 }
 
-/// Reads the stored form as docs/sketches.md gives it.
+/// Reads the stored form as docs/format.md gives it.
 fn as_stored(bytes: &[u8]) -> Followers {
     let mut words =
         bytes[64..bytes.len() - 8].as_chunks().0.iter().copied().map(u64::from_le_bytes);

@@ -4,7 +4,7 @@ use minwise::{Backend, ErrorKind, HashFunction, Items, Key, PolyHash, Signature}
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-/// The definition in docs/search.md, with every dart of every round thrown.
+/// The definition in docs/format.md, with every dart of every round thrown.
 fn defined(k: usize, hash: &HashFunction, keys: &[u64]) -> Vec<u64> {
     let rounds = k.div_ceil(16);
     let mut slots = vec![u64::MAX; k];

@@ -3,7 +3,7 @@
 
 Runs each loop of src/loops.rs, under qemu or a step at a time on this CPU, and gives llvm-mca the
 instructions that it executed. Needs llvm-22, and for ARM what scripts/aarch64 does. With --write,
-updates docs/performance.md.
+updates the README.md beside this file.
 """
 
 import argparse
@@ -93,7 +93,7 @@ def main() -> None:
     table = "".join(f"| {' | '.join(row)} |\n" for row in rows)
     print(table)
     if options.write:
-        page = PEERS.parent / "docs" / "performance.md"
+        page = PEERS / "model" / "README.md"
         between = re.compile(f"(?<=<!-- {kind} -->\n).*(?=<!-- /{kind} -->)", re.DOTALL)
         page.write_text(between.sub(table, page.read_text("utf-8")), "utf-8")
 

@@ -13,8 +13,9 @@ def examples(page):
     return found
 
 
-@pytest.mark.parametrize("page", ["python.md", "datasketch.md"])
-def test_the_examples(capsys, page):
+@pytest.mark.parametrize("page", ["python.md", "coming-from.md"])
+def test_the_examples(capsys, monkeypatch, tmp_path, page):
+    monkeypatch.chdir(tmp_path)  # The examples write files.
     for code in examples(page):
         exec(code, {})
         assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)

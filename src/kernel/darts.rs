@@ -1,4 +1,4 @@
-//! Filling the slots of a signature from hashes. `docs/search.md` has the frozen definition.
+//! Filling the slots of a signature from hashes. `docs/format.md` has the frozen definition.
 //!
 //! Every hash throws one dart a round, and a slot keeps the least that lands on it. Darts of
 //! later rounds are greater, so a slot is *open* only until a round reaches it.

@@ -1,12 +1,12 @@
-//! The tables and plots of docs/accuracy.md.
+//! The tables and plots of the estimators, for the study's README and docs/guarantees.md.
 
 use minwise::Accuracy;
 
-use crate::Result;
 use crate::keys::Keys;
 use crate::plot::{Plot, Series};
 use crate::scenarios::{self, Pair, bottom_k, full, minhash, rarity, scaled, signature, window};
 use crate::trial::{Outcome, Scenario};
+use crate::{README, Result};
 
 const SEEDS: u64 = 2000;
 const LEAST_COVERAGE: f64 = 0.93;
@@ -121,7 +121,9 @@ impl Misses {
         self.0.extend(outcomes.iter().filter(misses).map(|it| it.name.clone()));
         let head = ["Estimate", "Truth", "Bias", "RMS error", "Coverage", "Width"];
         let table = peers::table(&head, &Vec::from_iter(outcomes.iter().map(row)));
-        Ok(peers::publish("accuracy.md", marker, &table)?)
+        // The manual has the summary of every estimator, and the study's README has the rest.
+        let page = if marker == "estimators" { "docs/guarantees.md" } else { README };
+        Ok(peers::publish(page, marker, &table)?)
     }
 
     fn finish(self) -> Result {
@@ -160,7 +162,7 @@ pub fn sets() -> Result {
         rows.push(row);
     }
     let head = ["Sets", "Shared", "Union estimator", "Full estimator", "Theta's rule"];
-    peers::publish("accuracy.md", "theta", &peers::table(&head, &rows))?;
+    peers::publish(README, "theta", &peers::table(&head, &rows))?;
     misses.finish()
 }
 
@@ -217,7 +219,7 @@ pub fn promises() -> Result {
         rows.push(row);
     }
     let head = ["Target", "Groups × k", "Largest error, stream", "Largest error, window"];
-    peers::publish("accuracy.md", "median", &peers::table(&head, &rows))?;
+    peers::publish(README, "median", &peers::table(&head, &rows))?;
     misses.finish()
 }
 

@@ -1,6 +1,7 @@
 //! The accuracy study: `cargo run --release -p minwise-study -- [PART…] [--write]`.
 //!
-//! It prints its tables. With `--write` it also puts them, and its plots, into the docs.
+//! It prints its tables. With `--write` it also puts them, and its plots, into its README and
+//! the docs.
 
 mod accuracy;
 mod definitions;
@@ -13,6 +14,9 @@ use std::process::ExitCode;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Part = (&'static str, fn() -> Result);
+
+/// The page that holds the detailed tables.
+const README: &str = "study/README.md";
 
 const PARTS: &[Part] = &[
     ("estimators", accuracy::estimators),

@@ -38,8 +38,8 @@ impl Plot<'_> {
         if !peers::writes() {
             return Ok(());
         }
-        std::fs::create_dir_all(peers::docs("img"))?;
-        let path = peers::docs("img").join(name);
+        std::fs::create_dir_all(peers::in_repository("docs/img"))?;
+        let path = peers::in_repository("docs/img").join(name);
         let area = SVGBackend::new(&path, (860, 400)).into_drawing_area();
         area.fill(&WHITE)?;
         let (left, legend) = area.split_horizontally(640);

@@ -42,25 +42,25 @@ pub fn table(head: &[&str], rows: &[Vec<String>]) -> String {
     text
 }
 
-/// A file in the project's docs folder.
-pub fn docs(name: &str) -> PathBuf {
-    [env!("CARGO_MANIFEST_DIR"), "..", "..", "docs", name].iter().collect()
+/// The file at `path` from the root of the repository.
+pub fn in_repository(path: &str) -> PathBuf {
+    [env!("CARGO_MANIFEST_DIR"), "..", "..", path].iter().collect()
 }
 
 /// Prints `text`. If the program was given `--write`, also puts it between `<!-- marker -->` and
-/// `<!-- /marker -->` in the docs page `page`.
+/// `<!-- /marker -->` in `page`, a path from the root of the repository.
 pub fn publish(page: &str, marker: &str, text: &str) -> io::Result<()> {
     println!("{text}");
     if !writes() {
         return Ok(());
     }
-    let old = fs::read_to_string(docs(page))?;
+    let old = fs::read_to_string(in_repository(page))?;
     let (open, close) = (format!("<!-- {marker} -->\n"), format!("<!-- /{marker} -->"));
     let parts =
         old.split_once(&open).and_then(|(head, rest)| Some((head, rest.split_once(&close)?.1)));
     let (head, tail) =
         parts.ok_or_else(|| io::Error::other(format!("{page} has no {marker} table")))?;
-    fs::write(docs(page), format!("{head}{open}{text}{close}{tail}"))
+    fs::write(in_repository(page), format!("{head}{open}{text}{close}{tail}"))
 }
 
 /// Whether the program was given `--write`.

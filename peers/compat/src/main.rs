@@ -28,5 +28,5 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let (backend, rows) = (Backend::selected()?, Vec::from_iter(rows.into_iter().map(row)));
     let text = table(&[&format!("With `{backend}`"), head[0], head[1], "Speed"], &rows);
-    Ok(publish("coming-from.md", &format!("{}-{backend}", arguments[0]), &text)?)
+    Ok(publish("docs/performance.md", &format!("{}-{backend}", arguments[0]), &text)?)
 }

@@ -38,7 +38,7 @@ fn main() -> Result<()> {
             ]
         };
         let rows: Vec<_> = names.iter().zip(seconds).map(row).collect();
-        publish("genomes.md", marker, &table(&["", "ns a base", "Speed"], &rows))
+        publish("docs/performance.md", marker, &table(&["", "ns a base", "Speed"], &rows))
     };
 
     let names = ["`mash sketch`", "`minwise sketch`", "`minwise sketch --independence 2`"];
@@ -50,7 +50,7 @@ fn main() -> Result<()> {
         "minwise, from text, 2-wise",
     ];
     report("memory", &names, &in_memory(&native.join("genomes-simd-sketch"), &genomes, &exact)?)?;
-    Ok(publish("genomes.md", "intervals", &intervals(&genomes)?)?)
+    Ok(publish("docs/genomes.md", "intervals", &intervals(&genomes)?)?)
 }
 
 /// Returns the folder of the built program. With `--no-build`, it must be there already.

@@ -15,7 +15,7 @@ use std::{env, fs};
 use anyhow::{Context, Result, ensure};
 use peers::{publish, table};
 
-const PAGE: &str = "many.md";
+const PAGE: &str = "docs/performance.md";
 /// Mash takes seconds and varies little, so it runs in fewer of the rounds.
 const ROUNDS: usize = 6;
 const MASH_EVERY: usize = 3;

@@ -19,7 +19,7 @@ def arguments(purpose: str | None) -> argparse.ArgumentParser:
     parser.add_argument("data", type=Path, help="a folder for the corpora, which are made once")
     parser.add_argument("--command", type=Path, default=ROOT / "target/release/minwise")
     parser.add_argument("--prepare", action="store_true", help="only make the corpora")
-    parser.add_argument("--write", action="store_true", help="put the table in docs/dedup.md")
+    parser.add_argument("--write", action="store_true", help="update docs/performance.md")
     return parser
 
 
@@ -70,7 +70,7 @@ def publish(marker: str, rows: Sequence[Sequence[str]], write: bool) -> None:
     table = head + "| --- |" + " ---: |" * (len(rows[0]) - 1) + "\n" + "".join(body)
     print(table)
     if write:
-        page = ROOT / "docs/dedup.md"
+        page = ROOT / "docs/performance.md"
         before, rest = page.read_text().split(f"<!-- {marker} -->\n")
         _, after = rest.split(f"<!-- /{marker} -->")
         page.write_text(f"{before}<!-- {marker} -->\n{table}<!-- /{marker} -->{after}")

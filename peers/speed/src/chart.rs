@@ -50,7 +50,7 @@ pub fn draw(rows: &[Row]) -> Outcome {
     let series = series();
     let pitch = BAR * (series.len() as i32 + 1);
     let bottom = TOP + pitch * rows.len() as i32;
-    let path = peers::docs("img/speed.svg");
+    let path = peers::in_repository("docs/img/speed.svg");
     let canvas = SVGBackend::new(&path, (WIDTH as u32, bottom as u32 + 20)).into_drawing_area();
     canvas.fill(&WHITE)?;
     let write = |text: &str, size: u32, side: HPos, at: (i32, i32)| {

@@ -13,7 +13,7 @@ type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 type Part = (&'static str, fn() -> Outcome);
 
 const K: usize = 1024;
-const PAGE: &str = "performance.md";
+const PAGE: &str = "docs/performance.md";
 const PARTS: [Part; 3] = [("shapes", shapes::run), ("scale", scale::run), ("many", many::run)];
 
 fn main() -> Outcome {

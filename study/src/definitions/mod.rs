@@ -1,4 +1,4 @@
-//! Measures the min-wise definitions themselves, family by family, for docs/guarantees.md.
+//! Measures the min-wise definitions themselves, family by family, for the study's README.
 
 mod event;
 
@@ -6,15 +6,14 @@ use minwise::{BottomK, HashFunction, PolyHash, TwoLevelHash};
 use peers::random_keys;
 use rayon::prelude::*;
 
-use crate::Result;
 use crate::plot::{Plot, Series};
+use crate::{README, Result};
 use event::Event;
 
 /// The independence of each polynomial family; the two-level family comes after them.
 const INDEPENDENCES: [usize; 5] = [2, 3, 4, 8, 16];
 const FAMILIES: usize = INDEPENDENCES.len() + 1;
 
-const PAGE: &str = "guarantees.md";
 /// The half-width of a 95% interval, in standard errors.
 const BAR: f64 = 1.96;
 /// The sizes of the first events' sets: consecutive keys, and an outlier that is to be least.
@@ -116,7 +115,7 @@ fn publish(marker: &str, leading: &[&str], rows: impl Iterator<Item = Vec<String
     let families = INDEPENDENCES.map(|it| format!("{it}-wise"));
     let head = leading.iter().copied().chain(families.iter().map(String::as_str));
     let table = peers::table(&Vec::from_iter(head.chain(["two-level"])), &Vec::from_iter(rows));
-    Ok(peers::publish(PAGE, marker, &table)?)
+    Ok(peers::publish(README, marker, &table)?)
 }
 
 fn bias_plot(columns: &[Vec<Mean>]) -> Result {

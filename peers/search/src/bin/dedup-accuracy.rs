@@ -82,5 +82,5 @@ fn main() -> Outcome {
         "At 0.8 or more",
         "Least similar pair listed",
     ];
-    Ok(peers::publish("dedup.md", "accuracy", &peers::table(&head, &rows))?)
+    Ok(peers::publish("docs/dedup.md", "accuracy", &peers::table(&head, &rows))?)
 }

@@ -56,5 +56,5 @@ fn main() -> Outcome {
     let rows = [measure(0.8)?, measure(0.5)?, measure(0.3)?];
     let head =
         ["Threshold", "Bands × rows", "Bytes a document", "Insert, µs", "Query, µs", "Remove, µs"];
-    Ok(peers::publish("search.md", "index", &peers::table(&head, &rows))?)
+    Ok(peers::publish("docs/performance.md", "index", &peers::table(&head, &rows))?)
 }

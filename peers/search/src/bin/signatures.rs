@@ -154,7 +154,7 @@ fn main() -> Outcome {
     }
     let publish = |marker, head: &[String], rows: &[_]| {
         let head: Vec<_> = head.iter().map(String::as_str).collect();
-        peers::publish("search.md", marker, &peers::table(&head, rows))
+        peers::publish("docs/performance.md", marker, &peers::table(&head, rows))
     };
     publish("signature-speed", &head, &rows)?;
 
