@@ -3,6 +3,8 @@
 use std::fmt::{self, Display};
 use std::io;
 
+use crate::message::{Message, message};
+
 /// The result of anything that reads or writes.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -13,10 +15,10 @@ pub struct Error(Box<Details>);
 #[derive(Debug)]
 struct Details {
     kind: ErrorKind,
-    place: Option<String>,
+    place: Option<Message>,
     /// "line" or "row", and its number.
     position: Option<(&'static str, u64)>,
-    cause: String,
+    cause: Message,
     skippable: bool,
     io: Option<io::Error>,
 }
@@ -48,7 +50,17 @@ pub enum ErrorKind {
 impl Error {
     /// A failure that names no file.
     pub fn new(kind: ErrorKind, cause: impl Display) -> Self {
-        let cause = cause.to_string();
+        Self::worded(kind, Message::plain(cause))
+    }
+
+    /// A failure that is the fault of the settings, whatever the files hold.
+    pub(crate) fn usage(cause: impl Into<Message>) -> Self {
+        Self::worded(ErrorKind::Usage, cause)
+    }
+
+    /// A failure whose cause may name settings.
+    pub(crate) fn worded(kind: ErrorKind, cause: impl Into<Message>) -> Self {
+        let cause = cause.into();
         Self(Box::new(Details {
             kind,
             place: None,
@@ -85,7 +97,14 @@ impl Error {
     /// Names the file, unless one is named already.
     #[must_use]
     pub fn at(mut self, place: impl Display) -> Self {
-        self.0.place.get_or_insert_with(|| place.to_string());
+        self.0.place.get_or_insert_with(|| Message::plain(place));
+        self
+    }
+
+    /// Puts what was being done in front of the whole message.
+    pub(crate) fn context(mut self, doing: impl Into<Message>) -> Self {
+        (self.0.cause, self.0.position) = (self.located_cause(), None);
+        self.0.place = Some(doing.into());
         self
     }
 
@@ -111,20 +130,30 @@ impl Error {
 
     /// The message without the file's name, or the advice to skip it.
     pub fn cause(&self) -> String {
-        match self.0.position {
-            Some((unit, number)) => format!("{unit} {number}: {}", self.0.cause),
-            None => self.0.cause.clone(),
-        }
+        self.positioned_cause().to_string()
+    }
+
+    /// The whole message, for a front end that spells the names of settings in its own way.
+    pub fn message(&self) -> Message {
+        let advice = self.0.skippable.then(|| message!(" (<skip-bad> skips it)"));
+        self.located_cause() + advice.unwrap_or_default()
+    }
+
+    /// The cause, after the number of its line or row if it has one.
+    pub(crate) fn positioned_cause(&self) -> Message {
+        let position = self.0.position.map(|(unit, number)| message!("{} {}: ", unit, number));
+        position.unwrap_or_default() + self.0.cause.clone()
+    }
+
+    fn located_cause(&self) -> Message {
+        let separator = if self.0.position.is_some() { ", " } else { ": " };
+        self.0.place.clone().map(|it| it + separator).unwrap_or_default() + self.positioned_cause()
     }
 }
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(place) = &self.0.place {
-            write!(f, "{place}{} ", if self.0.position.is_some() { ',' } else { ':' })?;
-        }
-        f.write_str(&self.cause())?;
-        f.write_str(if self.0.skippable { " (--skip-bad skips it)" } else { "" })
+        self.message().fmt(f)
     }
 }
 

@@ -1,32 +1,24 @@
 //! Deduplicating whole corpora in bounded memory: see [`Job`].
 //!
 //! ```text
-//! inputs ──collect──▶ store ──buckets, linker──▶ outcome ──outputs──▶ files
-//!    saved index ◀──▶ ┘  └──pairs──▶
+//! inputs ──read──▶ store ──cluster──▶ verdicts ──output──▶ files
+//!                    ▲
+//!                    ▼
+//!               saved index
 //! ```
 
-mod buckets;
 mod budget;
-mod collect;
-mod crew;
-mod crowd;
-mod index;
+mod cluster;
 mod job;
-mod linker;
-mod log;
-mod outcome;
-mod outputs;
-mod pairs;
-mod passed;
-mod pipeline;
+mod output;
+mod read;
+mod resources;
 mod run;
 mod settings;
 mod store;
-mod targets;
-mod whole;
 
 pub use budget::Budget;
+pub use cluster::pairs::Pair;
 pub use job::Job;
-pub use outcome::{Outcome, Summary, Verdict};
-pub use pairs::Pair;
-pub use store::Place;
+pub use output::outcome::{Outcome, Summary, Verdict};
+pub use store::records::Place;

@@ -7,18 +7,19 @@ use std::thread::available_parallelism;
 use minwise::HashFunction;
 
 use super::budget::Budget;
-use super::collect::{self, Again, Shard};
-use super::crew::Crew;
-use super::index::{self, Index};
+use super::cluster::linker::{self, Scope};
+use super::cluster::pairs::{self, Pair};
 use super::job::Job;
-use super::linker::{self, Scope};
-use super::log::temporary_file;
-use super::outcome::Outcome;
-use super::outputs;
-use super::pairs::{self, Pair};
+use super::output::files;
+use super::output::outcome::Outcome;
+use super::output::targets::{self, NewFolders};
+use super::read::collect::{self, Again, Shard};
+use super::resources::Resources;
 use super::settings::{self, Kinds};
-use super::store::Store;
-use super::targets::{self, NewFolders, usage};
+use super::store::index::{self, Index};
+use super::store::records::Store;
+use super::store::spill_vec::temporary_file;
+use crate::message::message;
 use crate::{Error, ErrorKind, Output, RecordWriter, Result, Source};
 
 /// A thread takes about 500 bytes for each coefficient of the hash, so this many are about 1 GB.
@@ -88,10 +89,13 @@ impl Job {
         // run again after a failure must not find its own input in the index.
         let mut finished = Vec::new();
         if again.is_some() {
-            outcome.store.crew.stage("writing", size_of_all(shards.iter().map(|it| it.source)));
+            outcome
+                .store
+                .resources
+                .stage("writing", size_of_all(shards.iter().map(|it| it.source)));
         }
         if let Some(mirror) = mirror {
-            finished = outputs::write_mirror(self, &outcome, &shards, &mirror, &mut folders)?;
+            finished = files::write_mirror(self, &outcome, &shards, &mirror, &mut folders)?;
         } else if let Some(path) = &self.output {
             let writer = writer.map(|it| it.into_inner().unwrap_or_else(PoisonError::into_inner));
             finished.push(self.write_one(path, writer, &outcome, &shards)?);
@@ -112,7 +116,10 @@ impl Job {
         visit: impl FnMut(Pair<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         if self.output.is_some() || self.output_dir.is_some() {
-            return Err(usage("--pairs writes no records: leave out -o and --output-dir").into());
+            return Err(Error::usage(message!(
+                "<pairs> writes no records: leave out <output> and <output-dir>"
+            ))
+            .into());
         }
         let (mut ready, mut store) = Ready::new(self)?;
         self.save_index.as_deref().map_or(Ok(()), Output::check)?;
@@ -134,14 +141,14 @@ impl Job {
     ) -> Result<Output> {
         let Some(mut writer) = writer else {
             let mut out = Output::create(path)?;
-            outputs::write_paths(outcome, shards, path, &mut out)?;
-            return outputs::flushed(out, path);
+            files::write_paths(outcome, shards, path, &mut out)?;
+            return files::flushed(out, path);
         };
-        outputs::writers(outcome)?.install(|| {
+        files::writers(outcome)?.install(|| {
             shards
                 .iter()
-                .try_for_each(|it| outputs::write_records(self, outcome, it, &mut writer))?;
-            outputs::flushed(writer.seal()?, path)
+                .try_for_each(|it| files::write_records(self, outcome, it, &mut writer))?;
+            files::flushed(writer.seal()?, path)
         })
     }
 
@@ -154,7 +161,7 @@ impl Job {
         self.temp_dir.clone().or(beside).unwrap_or_else(std::env::temp_dir)
     }
 
-    fn crew(&self, hash: &HashFunction) -> Result<Crew> {
+    fn resources(&self, hash: &HashFunction) -> Result<Resources> {
         // A folder that the user has named is tried now, and not when memory runs out.
         self.temp_dir.as_deref().map(temporary_file).transpose()?;
         let memory = self.memory.unwrap_or_else(Budget::of_machine).bytes();
@@ -163,7 +170,7 @@ impl Job {
         let mut reading = self.reading.clone();
         reading.keyer = hash.keyer();
         reading.temp_dir = self.temp_dir.clone().or(reading.temp_dir);
-        Ok(Crew {
+        Ok(Resources {
             threads: self.threads.unwrap_or_else(cores),
             memory,
             folder: self.temp_dir.clone().unwrap_or_else(std::env::temp_dir),
@@ -179,7 +186,7 @@ impl<'a> Ready<'a> {
         let saved = saved.collect::<Result<Vec<_>>>()?;
         let indexes: Vec<_> = saved.iter().flatten().collect();
         let (rule, kinds) = (settings::rule(job, &indexes)?, Kinds::new(job, &indexes)?);
-        let crew = job.crew(rule.hash())?;
+        let resources = job.resources(rule.hash())?;
 
         let paths = job.against.iter().zip(&saved);
         let indexes: Vec<_> = paths.filter(|it| it.1.is_some()).map(|it| it.0.as_path()).collect();
@@ -192,7 +199,7 @@ impl<'a> Ready<'a> {
         let (references, inputs) = (references.collect(), inputs.into_iter().flatten().collect());
         let ready = Self { job, kinds, references, inputs };
         targets::check_files(job, &indexes, &ready.corpus(), &ready.inputs)?;
-        Ok((ready, Store::new(rule, crew)))
+        Ok((ready, Store::new(rule, resources)))
     }
 
     /// The files of the reference, other than saved indexes.
@@ -210,11 +217,11 @@ impl<'a> Ready<'a> {
             let before = store.len();
             match reference {
                 Reference::Saved(index) => {
-                    store.crew.stage("reading the index", Some(index.size()));
+                    store.resources.stage("reading the index", Some(index.size()));
                     index.load(store)?;
                 }
                 Reference::Corpus(sources) => {
-                    store.crew.stage("reading the reference", size_of_all(sources.iter()));
+                    store.resources.stage("reading the reference", size_of_all(sources.iter()));
                     collect::read(self.job, &self.kinds, sources, None, store)?;
                 }
             }
@@ -224,7 +231,7 @@ impl<'a> Ready<'a> {
                     .warn(format_args!("the reference {} has no records", path.display()));
             }
         }
-        store.crew.stage("reading", size_of_all(inputs.iter()));
+        store.resources.stage("reading", size_of_all(inputs.iter()));
         Ok(Scope { first: store.len(), against_only: self.job.against_only })
     }
 
@@ -234,7 +241,7 @@ impl<'a> Ready<'a> {
         let save = |path: &Path| {
             let mut out = Output::create(path)?;
             index::save(store, self.kinds.common(), path, &mut out)?;
-            outputs::flushed(out, path)
+            files::flushed(out, path)
         };
         let out = self.job.save_index.as_deref().map(save).transpose()?;
         for reference in &self.references {
@@ -250,8 +257,11 @@ impl<'a> Ready<'a> {
 fn check_listable(list: &Path, files: &[Source]) -> Result<()> {
     let mut paths = files.iter().map(Source::path);
     if let Some(path) = paths.find(|path| path.as_os_str().as_encoded_bytes().contains(&b'\n')) {
-        let cause = format!("-o lists one path a line, so not {path:?}; use --json");
-        return Err(Error::new(ErrorKind::Limit, cause));
+        let cause = message!(
+            "<output> lists one path a line, so not {}; use <json>",
+            format_args!("{path:?}")
+        );
+        return Err(Error::worded(ErrorKind::Limit, cause));
     }
     Output::check(list)
 }

@@ -7,8 +7,9 @@ use std::sync::OnceLock;
 use minwise::dedup_parts::Rule;
 use minwise::{BottomK, HashFunction, Items, PolyHash};
 
-use super::index::Index;
 use super::job::Job;
+use super::store::index::Index;
+use crate::message::{Message, message};
 use crate::{Error, ErrorKind, Result};
 
 /// Records with up to this many distinct items are compared exactly.
@@ -26,33 +27,40 @@ pub(super) fn rule(job: &Job, indexes: &[&Index]) -> Result<Rule> {
     let rule = Rule::new(k, &hash, threshold);
     let rule = rule.map_err(|error| Error::new(ErrorKind::Usage, error.to_string()))?;
     for index in indexes {
-        same(index, "-k", index.rule.k(), k)?;
-        same(index, "--threshold", index.rule.threshold(), threshold)?;
+        same(index, "k", index.rule.k(), k)?;
+        same(index, "threshold", index.rule.threshold(), threshold)?;
         same_hash(index, &hash)?;
     }
     Ok(rule)
 }
 
-fn same<T: PartialEq + Display>(index: &Index, flag: &str, saved: T, ours: T) -> Result<()> {
+fn same<T: PartialEq + Display>(
+    index: &Index,
+    setting: &'static str,
+    saved: T,
+    ours: T,
+) -> Result<()> {
     if saved == ours {
         return Ok(());
     }
-    Err(mismatch(format!("{} was saved with {flag} {saved}, not {ours}", index.name())))
+    let was = message!("{} was saved with ", index.name())
+        + Message::setting(setting, Some(saved.to_string()));
+    Err(mismatch(was + format!(", not {ours}")))
 }
 
 fn same_hash(index: &Index, ours: &HashFunction) -> Result<()> {
     let saved = index.rule.hash();
     if let Some((saved, ours)) = saved.seed().zip(ours.seed()) {
-        same(index, "--seed", saved, ours)?;
+        same(index, "seed", saved, ours)?;
     }
-    same(index, "--independence", saved.independence(), ours.independence())?;
+    same(index, "independence", saved.independence(), ours.independence())?;
     // Two empty sketches make the library name any other difference.
     let compared = BottomK::new(1, saved)?.compare(&BottomK::new(1, ours)?).map(drop);
     compared.map_err(|it| mismatch(format!("{} has another hash function: {it}", index.name())))
 }
 
-fn mismatch(cause: String) -> Error {
-    Error::new(ErrorKind::Sketch, cause)
+fn mismatch(cause: impl Into<Message>) -> Error {
+    Error::worded(ErrorKind::Sketch, cause)
 }
 
 /// Chooses the kind of item of each input.
@@ -71,7 +79,7 @@ impl Kinds {
         let common = OnceLock::new();
         for (index, saved) in indexes.iter().filter_map(|it| Some((it, it.items?))) {
             let first = common.get_or_init(|| (saved, index.name().to_owned())).0;
-            same(index, "--items", saved, job.items.unwrap_or(first))?;
+            same(index, "items", saved, job.items.unwrap_or(first))?;
         }
         let uniform = !job.against.is_empty() || job.save_index.is_some();
         Ok(Self { asked: job.items, uniform, saved: common.get().is_some(), common })
@@ -92,7 +100,7 @@ impl Kinds {
         self.given().or(own).unwrap_or(TEXT)
     }
 
-    /// Refuses an input that nobody asked to be read as the others are, and that is not like them.
+    /// Fails if this input's detected item kind differs from the others' and `items` was not set.
     pub fn admit(&self, name: &str, own: Option<Items>) -> Result<()> {
         if !self.uniform || self.asked.is_some() {
             return Ok(());
@@ -109,7 +117,7 @@ impl Kinds {
             return Ok(());
         }
         let cause = format!("{name} is read as {ours}, but {source} as {common}");
-        Err(mismatch(format!("{cause}; --items reads both in one way")))
+        Err(mismatch(message!("{}; <items> reads both in one way", cause)))
     }
 }
 

@@ -16,11 +16,11 @@ use capnp::{Result, Word, primitive_list, text};
 pub(super) struct Struct<const DATA: u16, const POINTERS: u16>;
 
 #[derive(Clone, Copy)]
-pub(super) struct Fields<'a>(pub StructReader<'a>);
+pub(super) struct StructFields<'a>(pub StructReader<'a>);
 
 pub(super) struct NewFields<'a, const DATA: u16, const POINTERS: u16>(pub StructBuilder<'a>);
 
-impl<'a> Fields<'a> {
+impl<'a> StructFields<'a> {
     /// What the pointer at `place` leads to, which is empty if it is null.
     pub(super) fn get<T: FromPointerReader<'a>>(self, place: usize) -> Result<T> {
         T::get_from_pointer(&self.0.get_pointer_field(place as _), None)
@@ -68,29 +68,31 @@ impl<const DATA: u16, const POINTERS: u16> Introspect for Struct<DATA, POINTERS>
 }
 
 impl<const DATA: u16, const POINTERS: u16> OwnedStruct for Struct<DATA, POINTERS> {
-    type Reader<'a> = Fields<'a>;
+    type Reader<'a> = StructFields<'a>;
     type Builder<'a> = NewFields<'a, DATA, POINTERS>;
 }
 
-impl<'a> From<StructReader<'a>> for Fields<'a> {
+impl<'a> From<StructReader<'a>> for StructFields<'a> {
     fn from(reader: StructReader<'a>) -> Self {
         Self(reader)
     }
 }
 
-impl<'a> IntoInternalStructReader<'a> for Fields<'a> {
+impl<'a> IntoInternalStructReader<'a> for StructFields<'a> {
     fn into_internal_struct_reader(self) -> StructReader<'a> {
         self.0
     }
 }
 
-impl<'a> FromPointerReader<'a> for Fields<'a> {
+impl<'a> FromPointerReader<'a> for StructFields<'a> {
     fn get_from_pointer(reader: &PointerReader<'a>, default: Option<&'a [Word]>) -> Result<Self> {
         reader.get_struct(default).map(Self)
     }
 }
 
-impl<const DATA: u16, const POINTERS: u16> SetterInput<Struct<DATA, POINTERS>> for Fields<'_> {
+impl<const DATA: u16, const POINTERS: u16> SetterInput<Struct<DATA, POINTERS>>
+    for StructFields<'_>
+{
     fn set_pointer_builder(mut to: PointerBuilder<'_>, from: Self, canonical: bool) -> Result<()> {
         to.set_struct(&from.0, canonical)
     }

@@ -6,7 +6,7 @@ use capnp::message::{Builder, ReaderOptions};
 use capnp::{Word, serialize, struct_list};
 use minwise::{AnySketch, BottomK, Items, Sketch, compat};
 
-use super::capnp::{Fields, NewFields, Struct};
+use super::capnp::{NewFields, Struct, StructFields};
 use super::entry::{Entry, damaged, kmers, unfit, unsupported};
 use crate::error::{Error, Result};
 
@@ -48,7 +48,7 @@ mod sketch {
 
 type Root<'a> = NewFields<'a, 3, 4>;
 type Holder<'a> = NewFields<'a, 0, 1>;
-type Reference = Struct<2, 7>;
+type ReferenceStruct = Struct<2, 7>;
 
 fn broken(cause: impl Display) -> Error {
     damaged(FILE, cause)
@@ -69,10 +69,12 @@ pub(super) fn read(bytes: &[u8]) -> Result<Vec<Entry>> {
         let cause = "bytes follow its end; `mash paste` joins sketches, and `cat` does not";
         return Err(broken(format_args!("{} {cause}", rest.len())));
     }
-    let root: Fields<'_> = message.get_root().map_err(broken)?;
+    let root: StructFields<'_> = message.get_root().map_err(broken)?;
     let empty = empty_sketch(root)?;
 
-    let list = |place| root.get::<Fields<'_>>(place)?.get::<struct_list::Reader<'_, Reference>>(0);
+    let list = |place| {
+        root.get::<StructFields<'_>>(place)?.get::<struct_list::Reader<'_, ReferenceStruct>>(0)
+    };
     let mut references = list(root::LIST).map_err(broken)?;
     if references.is_empty() {
         references = list(root::OLD_LIST).map_err(broken)?;
@@ -91,7 +93,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Vec<Entry>> {
 }
 
 /// A sketch with the file's settings.
-fn empty_sketch(root: Fields<'_>) -> Result<BottomK> {
+fn empty_sketch(root: StructFields<'_>) -> Result<BottomK> {
     let number = |place| root.0.get_data_field::<u32>(place);
     let alphabet = root.text(root::ALPHABET).map_err(broken)?;
     if !matches!(&*alphabet, "" | "ACGT") {
@@ -116,7 +118,10 @@ fn empty_sketch(root: Fields<'_>) -> Result<BottomK> {
     Ok(BottomK::new(size, &hash)?.with_items(items)?)
 }
 
-fn read_entry(fields: Fields<'_>, empty: &BottomK) -> Result<Entry, Box<dyn std::error::Error>> {
+fn read_entry(
+    fields: StructFields<'_>,
+    empty: &BottomK,
+) -> Result<Entry, Box<dyn std::error::Error>> {
     let (short, long) =
         (fields.numbers::<u32>(sketch::SHORT_HASHES)?, fields.numbers::<u64>(sketch::HASHES)?);
     let is_short = matches!(empty.items(), Items::Kmers(..=SHORT));
@@ -178,7 +183,7 @@ pub(super) fn write(entries: &[Entry]) -> Result<Vec<u8>> {
     fields.set_text(root::ALPHABET, "ACGT");
     let place = if seed == USUAL_SEED { root::OLD_LIST } else { root::LIST };
     let mut holder: Holder<'_> = fields.init(place, 0);
-    let mut list: struct_list::Builder<'_, Reference> = holder.init(0, entries.len());
+    let mut list: struct_list::Builder<'_, ReferenceStruct> = holder.init(0, entries.len());
     for (at, entry) in (0..).zip(entries) {
         write_entry(list.reborrow().get(at), entry, size, length)?;
     }

@@ -10,6 +10,7 @@ use serde_json::json;
 
 use super::entry::{Choice, Entry, damaged, kmers, unfit, unsupported};
 use crate::error::{Error, ErrorKind, Result};
+use crate::message::{Message, message};
 
 const FILE: &str = "sourmash signature";
 const HASH_FUNCTION: &str = "0.murmur64";
@@ -21,8 +22,8 @@ macro_rules! object {
 
         impl<'de> Deserialize<'de> for $name {
             fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-                struct Fields;
-                impl<'de> Visitor<'de> for Fields {
+                struct FieldVisitor;
+                impl<'de> Visitor<'de> for FieldVisitor {
                     type Value = $name;
 
                     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -46,7 +47,7 @@ macro_rules! object {
                         })
                     }
                 }
-                from.deserialize_map(Fields)
+                from.deserialize_map(FieldVisitor)
             }
         }
     };
@@ -60,17 +61,17 @@ object!(Stored {
 
 /// What a file holds: its sketches of DNA, and the names of the kinds that were passed over.
 #[derive(Default)]
-pub(super) struct Found {
+pub(super) struct Signatures {
     pub entries: Vec<Entry>,
     pub others: BTreeSet<String>,
 }
 
-pub(super) fn read(bytes: &[u8]) -> Result<Found> {
-    let mut found = Found::default();
+pub(super) fn read(bytes: &[u8]) -> Result<Signatures> {
+    let mut found = Signatures::default();
     read_into(bytes, &mut found).map(|()| found)
 }
 
-pub(super) fn read_into(bytes: &[u8], found: &mut Found) -> Result<()> {
+pub(super) fn read_into(bytes: &[u8], found: &mut Signatures) -> Result<()> {
     let signatures: Vec<Signature> = serde_json::from_slice(bytes).map_err(broken)?;
     // Each sketch has its own copy of its signature's names.
     let mut room = 64 * bytes.len();
@@ -147,7 +148,10 @@ fn read_entry(stored: Stored, items: Items, hash: &HashFunction) -> Result<Entry
 }
 
 /// The sketches that `choice` asks for, which must all have one kind and one length of k-mer.
-pub(super) fn chosen(Found { mut entries, others }: Found, choice: &Choice) -> Result<Vec<Entry>> {
+pub(super) fn chosen(
+    Signatures { mut entries, others }: Signatures,
+    choice: &Choice,
+) -> Result<Vec<Entry>> {
     let listed = |names: &mut dyn Iterator<Item = String>| Vec::from_iter(names.take(8)).join(", ");
     if entries.is_empty() && !others.is_empty() {
         return Err(unsupported(FILE, listed(&mut others.into_iter())));
@@ -156,23 +160,23 @@ pub(super) fn chosen(Found { mut entries, others }: Found, choice: &Choice) -> R
         entries.iter().flat_map(|it| it.sketch.items().kmer_length()).collect();
     let is_plain = lengths.len() + others.len() <= 1;
     let has = listed(&mut lengths.iter().map(|k| format!("kmers:{k}")).chain(others));
-    let refusal = |cause: String| Err(Error::new(ErrorKind::Sketch, cause));
+    let refusal = |cause: Message| Err(Error::worded(ErrorKind::Sketch, cause));
     match choice.items {
         Some(Items::Kmers(k)) if lengths.contains(&k) => {
             entries.retain(|it| it.sketch.items() == Items::Kmers(k));
         }
         Some(items) if !entries.is_empty() => {
-            return refusal(format!("it has {has}, and no {items}"));
+            return refusal(format!("it has {has}, and no {items}").into());
         }
-        None if !is_plain => return refusal(format!("it has {has}: choose with --items")),
+        None if !is_plain => return refusal(message!("it has {}: choose with <items>", has)),
         _ => {}
     }
     let is_scaled = |entry: &Entry| matches!(entry.sketch, AnySketch::Scaled(_));
     if entries.iter().any(is_scaled) && !entries.iter().all(is_scaled) {
         let Some(scaled) = choice.scaled else {
-            return refusal(
-                "it has sketches by number and scaled: choose with -k or --scaled".into(),
-            );
+            return refusal(message!(
+                "it has sketches by number and scaled: choose with <k> or <scaled>"
+            ));
         };
         entries.retain(|it| is_scaled(it) == scaled);
     }

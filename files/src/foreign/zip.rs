@@ -8,7 +8,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use super::entry::{Entry, damaged, unfit, unsupported};
-use super::sourmash::{Found, Written, read_into};
+use super::sourmash::{Signatures, Written, read_into};
 use super::unpack::{Allowance, gzipped};
 use crate::error::{Error, Result, excerpt};
 
@@ -22,10 +22,10 @@ fn broken(cause: impl Display) -> Error {
 }
 
 /// Reads each member that is named as a signature. The manifest says nothing that they do not.
-pub(super) fn read(bytes: &[u8]) -> Result<Found> {
+pub(super) fn read(bytes: &[u8]) -> Result<Signatures> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(broken)?;
     let (mut found, mut allowance, mut is_sourmash) =
-        (Found::default(), Allowance::of(bytes), false);
+        (Signatures::default(), Allowance::of(bytes), false);
     for index in 0..archive.len() {
         let member = archive.by_index(index).map_err(broken)?;
         let name = String::from_utf8_lossy(member.name_raw()).into_owned();

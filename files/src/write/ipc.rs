@@ -10,18 +10,18 @@ use arrow_schema::{ArrowError, DataType, SchemaRef};
 use super::annotation::Columns;
 use super::pack::Packed;
 use super::verdicts::{RowJudge, extended};
-use crate::columnar::guard::{decoding, encoding};
-use crate::columnar::ipc::Ipc;
 use crate::error::Result;
-use crate::format::Format;
-use crate::reading::Reading;
+use crate::input::format::Format;
+use crate::options::Reading;
+use crate::records::columnar::guard::{decoding, encoding};
+use crate::records::columnar::ipc::Ipc;
 
 pub struct IpcWriter {
     schema: SchemaRef,
-    to: Kind,
+    to: Container,
 }
 
-enum Kind {
+enum Container {
     File(FileWriter<Packed>),
     Stream(StreamWriter<Packed>),
 }
@@ -35,11 +35,11 @@ impl IpcWriter {
             Some(metadata) => {
                 let mut file = encoding(FileWriter::try_new_with_options(out, &schema, options))?;
                 metadata.iter().for_each(|(key, value)| file.write_metadata(key, value));
-                Kind::File(file)
+                Container::File(file)
             }
-            None => {
-                Kind::Stream(encoding(StreamWriter::try_new_with_options(out, &schema, options))?)
-            }
+            None => Container::Stream(encoding(StreamWriter::try_new_with_options(
+                out, &schema, options,
+            ))?),
         };
         Ok(Self { schema, to })
     }
@@ -68,8 +68,8 @@ impl IpcWriter {
             columns.extend(verdicts.added);
             let batch = encoding(RecordBatch::try_new(Arc::clone(&self.schema), columns))?;
             encoding(match &mut self.to {
-                Kind::File(file) => file.write(&batch),
-                Kind::Stream(stream) => stream.write(&batch),
+                Container::File(file) => file.write(&batch),
+                Container::Stream(stream) => stream.write(&batch),
             })?;
         }
         Ok(())
@@ -77,8 +77,8 @@ impl IpcWriter {
 
     pub fn finish(self) -> Result<Packed> {
         encoding(match self.to {
-            Kind::File(file) => file.into_inner(),
-            Kind::Stream(stream) => stream.into_inner(),
+            Container::File(file) => file.into_inner(),
+            Container::Stream(stream) => stream.into_inner(),
         })
     }
 }

@@ -1,7 +1,7 @@
 //! Files out: each whole or not at all, and records as copies of their input's bytes.
 
 pub mod annotation;
-pub mod draft;
+pub mod atomic_file;
 pub mod ipc;
 pub mod output;
 pub mod pack;

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::draft::{Draft, folder_of};
+use super::atomic_file::{AtomicFile, folder_of};
 use crate::error::{Error, Result};
 
 /// As many symbolic links as Linux follows.
@@ -21,16 +21,16 @@ pub struct Output {
 }
 
 struct Target {
-    place: Place,
+    place: Destination,
     /// What its errors start with.
     failure: String,
 }
 
-enum Place {
+enum Destination {
     Stdout,
     Stderr,
     Through(File),
-    Draft(Draft),
+    AtomicFile(AtomicFile),
 }
 
 /// What a path leads to.
@@ -55,11 +55,11 @@ impl Output {
         if is_stream { Ok(()) } else { Self::create(path).map(drop) }
     }
 
-    fn place(path: &Path) -> io::Result<Place> {
-        let append = || File::options().append(true).open(path).map(Place::Through);
+    fn place(path: &Path) -> io::Result<Destination> {
+        let append = || File::options().append(true).open(path).map(Destination::Through);
         let target = match end_of(path)? {
-            End::Descriptor(1) => return Ok(Place::Stdout),
-            End::Descriptor(2) => return Ok(Place::Stderr),
+            End::Descriptor(1) => return Ok(Destination::Stdout),
+            End::Descriptor(2) => return Ok(Destination::Stderr),
             // Opening it again must not cut short what the shell opened.
             End::Descriptor(_) => return append(),
             End::Path(target) => target,
@@ -68,13 +68,15 @@ impl Output {
         let ends_as_folder = target.as_os_str().as_encoded_bytes().ends_with(b"/");
         match fs::metadata(&target) {
             Ok(about) if about.is_dir() => refused(io::ErrorKind::IsADirectory, "it is a folder"),
-            Ok(about) if about.is_file() => Draft::new(target, Some(&about)).map(Place::Draft),
-            Ok(_) => File::options().write(true).open(path).map(Place::Through),
+            Ok(about) if about.is_file() => {
+                AtomicFile::new(target, Some(&about)).map(Destination::AtomicFile)
+            }
+            Ok(_) => File::options().write(true).open(path).map(Destination::Through),
             Err(_) if ends_as_folder || !folder_of(&target).is_dir() => {
                 refused(io::ErrorKind::NotFound, "no such folder")
             }
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                Draft::new(target, None).map(Place::Draft)
+                AtomicFile::new(target, None).map(Destination::AtomicFile)
             }
             Err(error) => Err(error),
         }
@@ -84,7 +86,7 @@ impl Output {
     pub fn commit(mut self) -> Result<()> {
         self.flush().map_err(Error::of_io)?;
         match self.to.into_parts().0 {
-            Target { place: Place::Draft(draft), failure } => {
+            Target { place: Destination::AtomicFile(draft), failure } => {
                 draft.commit().map_err(|error| Error::io(failure, error))
             }
             _ => Ok(()),
@@ -129,9 +131,11 @@ fn end_of(path: &Path) -> io::Result<End> {
 impl Target {
     fn with<T>(&mut self, act: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
         let outcome = match &mut self.place {
-            Place::Stdout => act(&mut io::stdout().lock()),
-            Place::Stderr => act(&mut io::stderr().lock()),
-            Place::Through(file) | Place::Draft(Draft { file, .. }) => act(file),
+            Destination::Stdout => act(&mut io::stdout().lock()),
+            Destination::Stderr => act(&mut io::stderr().lock()),
+            Destination::Through(file) | Destination::AtomicFile(AtomicFile { file, .. }) => {
+                act(file)
+            }
         };
         outcome.map_err(|error| Error::io(&self.failure, error).into())
     }

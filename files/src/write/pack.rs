@@ -9,7 +9,7 @@ use flate2::write::DeflateEncoder;
 use rayon::prelude::*;
 
 use super::output::Output;
-use crate::format::Compression;
+use crate::input::format::Compression;
 
 /// Blocks of [`BLOCK`] bytes that are held, at most.
 const MOST_BLOCKS: usize = 4;

@@ -20,7 +20,7 @@ use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::file::writer::{SerializedPageWriter, SerializedRowGroupWriter, TrackedWrite};
 use parquet::schema::types::ColumnDescPtr;
 
-use crate::stream::raw::Cursor;
+use crate::input::stream::raw::Cursor;
 
 /// The columns of a row group with more compressed bytes than this wait on disk, if they are large.
 pub const MOST_HELD: i64 = 16 << 20;
@@ -50,7 +50,7 @@ impl Encoded {
 }
 
 /// Where rows come from.
-pub struct Source<'a> {
+pub struct RowSource<'a> {
     pub file: &'a Cursor,
     pub chunk: &'a ColumnChunkMetaData,
     pub group_rows: usize,
@@ -60,7 +60,7 @@ pub struct Source<'a> {
 
 /// The rows that are `kept`. With `spill`, a large result waits in that folder.
 pub fn filtered(
-    from: &Source<'_>,
+    from: &RowSource<'_>,
     kept: &[bool],
     column: &ColumnDescPtr,
     properties: &WriterPropertiesPtr,
@@ -130,7 +130,7 @@ fn encode<T: DataType>(
 /// Each value or null has a level of definition, which is the highest if there is a value; and one
 /// of repetition, which is 0 where a row starts. A column leaves out levels that are always 0.
 fn copy<T: DataType>(
-    from: &Source<'_>,
+    from: &RowSource<'_>,
     kept: &[bool],
     to: &mut ColumnWriterImpl<'_, T>,
 ) -> Result<()> {

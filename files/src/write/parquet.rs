@@ -23,11 +23,11 @@ use super::annotation::{Columns, ValueKind};
 use super::pack::Packed;
 use super::pages::{self, Encoded};
 use super::verdicts::{RowJudge, Verdicts, extended};
-use crate::columnar::guard::{decoding, encoding};
-use crate::columnar::store::Parquet;
 use crate::error::Result;
-use crate::format::Format;
-use crate::reading::Reading;
+use crate::input::format::Format;
+use crate::options::Reading;
+use crate::records::columnar::file::Parquet;
+use crate::records::columnar::guard::{decoding, encoding};
 
 /// Spark takes a file's columns from here, if it is there.
 const SPARK_SCHEMA: &str = "org.apache.spark.sql.parquet.row.metadata";
@@ -43,7 +43,7 @@ pub struct ParquetWriter {
 }
 
 /// Rows that become one row group.
-struct Part {
+struct RowGroupPart {
     group: usize,
     rows: Range<usize>,
     verdicts: Verdicts,
@@ -103,7 +103,7 @@ impl ParquetWriter {
                 let (rows, verdicts) =
                     (start..start + kept.len(), Verdicts { kept: kept.to_vec(), added });
                 written += count;
-                parts.push(Part { group, rows, verdicts, is_intact });
+                parts.push(RowGroupPart { group, rows, verdicts, is_intact });
                 if parts.len() == at_once {
                     self.write(input, &std::mem::take(&mut parts), reading)?;
                 }
@@ -112,17 +112,17 @@ impl ParquetWriter {
         self.write(input, &parts, reading)
     }
 
-    fn write(&mut self, input: &Parquet, parts: &[Part], reading: &Reading) -> Result<()> {
+    fn write(&mut self, input: &Parquet, parts: &[RowGroupPart], reading: &Reading) -> Result<()> {
         let (schema, properties) = (self.to.schema_descr(), self.to.properties());
-        let about = |part: &Part| input.metadata.metadata().row_group(part.group);
-        let encode = |part: &Part| -> Result<Vec<Option<Encoded>>> {
+        let about = |part: &RowGroupPart| input.metadata.metadata().row_group(part.group);
+        let encode = |part: &RowGroupPart| -> Result<Vec<Option<Encoded>>> {
             reading.check_cancelled()?;
             let (old, Verdicts { kept, added }) = (about(part).columns(), &part.verdicts);
             let columns = schema.columns().par_iter().enumerate().filter(|_| kept.contains(&true));
             let each = |(at, column)| match old.get(at) {
                 Some(_) if part.is_intact => Ok(None),
                 Some(chunk) => {
-                    let from = pages::Source {
+                    let from = pages::RowSource {
                         file: &input.file,
                         chunk,
                         group_rows: about(part).num_rows() as usize,

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard};
 
-use crate::columnar::guard::is_guarded;
-use crate::reading::locked;
+use crate::options::locked;
+use crate::records::columnar::guard::is_guarded;
 
 static GUARDED: AtomicBool = AtomicBool::new(false);
 /// The drafts that have a name. Whoever holds the lock is not interrupted.

@@ -15,11 +15,12 @@ use super::parquet::ParquetWriter;
 use super::shape::Shape;
 use super::text::TextWriter;
 use super::verdicts::RowJudge;
-use crate::columnar::store::Storage;
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::{Compression, Format, Named};
-use crate::input::{Content, Input};
-use crate::replay::Replay;
+use crate::input::content::{Content, Input};
+use crate::input::format::{Compression, Format, Named};
+use crate::input::replay::Replay;
+use crate::message::message;
+use crate::records::columnar::file::Storage;
 
 /// Writes the kept or annotated records of one input, or of several that are alike, as one file of
 /// their format. It appears at [`finish`](Self::finish), whole, as an [`Output`] does.
@@ -27,7 +28,7 @@ use crate::replay::Replay;
 /// Records of text are copies of the input's bytes. Parquet and Arrow keep their schema, their
 /// metadata and every column.
 pub struct RecordWriter {
-    state: State,
+    state: WriterState,
     failure: String,
     /// What the output's name asks for. Without it, the first input is followed.
     named: Option<Named>,
@@ -35,7 +36,7 @@ pub struct RecordWriter {
     first: Option<(String, Admitted)>,
 }
 
-enum State {
+enum WriterState {
     Unused(Output),
     Text(Box<TextWriter>),
     Parquet(Box<ParquetWriter>),
@@ -59,7 +60,7 @@ impl RecordWriter {
 
     /// Starts a file that is compressed as its first input is.
     pub fn mirror(path: impl AsRef<Path>) -> Result<Self> {
-        let state = State::Unused(Output::create(&path)?);
+        let state = WriterState::Unused(Output::create(&path)?);
         Ok(Self { state, failure: failure(path.as_ref()), named: None, first: None })
     }
 
@@ -87,8 +88,13 @@ impl RecordWriter {
             _ if discriminant(first) == discriminant(&shape) => "schemas",
             _ => "formats",
         };
-        let cause = format!("-o cannot join {name} and {}, whose {difference} differ", input.name);
-        Err(Error::new(ErrorKind::Unreadable, cause))
+        let cause = message!(
+            "<output> cannot join {} and {}, whose {} differ",
+            name,
+            input.name,
+            difference
+        );
+        Err(Error::worded(ErrorKind::Unreadable, cause))
     }
 
     fn check_name(&self, input: &Input) -> Result<()> {
@@ -149,7 +155,7 @@ impl RecordWriter {
 
     fn append(&mut self, replay: &Replay, items: Items, judge: &mut Judge<'_>) -> Result<()> {
         // After a failure it stays so, and can no longer be finished.
-        let state = std::mem::replace(&mut self.state, State::Failed);
+        let state = std::mem::replace(&mut self.state, WriterState::Failed);
         let (second, input) = replay.open()?;
         let name = input.name.clone();
         match self
@@ -163,56 +169,62 @@ impl RecordWriter {
 
     fn copy(
         &self,
-        mut state: State,
+        mut state: WriterState,
         input: Input,
         replay: &Replay,
         items: Items,
         judge: &mut Judge<'_>,
-    ) -> Result<State> {
+    ) -> Result<WriterState> {
         let is_void = input.is_void();
         let Input { name, reading, layers, content, .. } = input;
         // Text with nothing in it may come before a table, so it does not settle the format.
         state = match state {
-            State::Text(writer)
+            WriterState::Text(writer)
                 if writer.is_unused() && matches!(content, Content::Columnar(_)) =>
             {
-                State::Unused(writer.out.into_output())
+                WriterState::Unused(writer.out.into_output())
             }
             other => other,
         };
-        if let State::Unused(output) = state {
-            state = match &content {
-                Content::Unreadable(_) => State::Unused(output),
-                Content::Text(_) => {
-                    State::Text(Box::new(TextWriter::new(self.packed(output, &layers))))
-                }
-                Content::Columnar(store) => {
-                    let out = self.packed(output, &layers);
-                    match &store.storage {
-                        Storage::Parquet(it) => {
-                            State::Parquet(Box::new(ParquetWriter::new(out, it, judge.columns)?))
-                        }
-                        Storage::Ipc(it) => {
-                            State::Ipc(Box::new(IpcWriter::new(out, it, judge.columns)?))
+        if let WriterState::Unused(output) = state {
+            state =
+                match &content {
+                    Content::Unreadable(_) => WriterState::Unused(output),
+                    Content::Text(_) => {
+                        WriterState::Text(Box::new(TextWriter::new(self.packed(output, &layers))))
+                    }
+                    Content::Columnar(store) => {
+                        let out = self.packed(output, &layers);
+                        match &store.storage {
+                            Storage::Parquet(it) => WriterState::Parquet(Box::new(
+                                ParquetWriter::new(out, it, judge.columns)?,
+                            )),
+                            Storage::Ipc(it) => {
+                                WriterState::Ipc(Box::new(IpcWriter::new(out, it, judge.columns)?))
+                            }
                         }
                     }
-                }
-            };
+                };
         }
         match (&mut state, content) {
-            (State::Failed, _) => return Err(self.spoilt()),
-            (State::Text(writer), Content::Text(text)) => {
+            (WriterState::Failed, _) => return Err(self.spoilt()),
+            (WriterState::Text(writer), Content::Text(text)) => {
                 writer.copy(&name, text, &reading, (items, replay.has_skips()), judge)?
             }
             (state, Content::Columnar(store)) => {
                 let judge = &mut RowJudge::new(judge, skipped_rows(replay, items)?);
                 match (state, store.storage) {
-                    (State::Parquet(writer), Storage::Parquet(it)) => {
+                    (WriterState::Parquet(writer), Storage::Parquet(it)) => {
                         writer.copy(&it, &reading, judge)?
                     }
-                    (State::Ipc(writer), Storage::Ipc(it)) => writer.copy(it, &reading, judge)?,
+                    (WriterState::Ipc(writer), Storage::Ipc(it)) => {
+                        writer.copy(it, &reading, judge)?
+                    }
                     _ => {
-                        return Err(Error::new(ErrorKind::Unreadable, "-o cannot join it to text"));
+                        return Err(Error::worded(
+                            ErrorKind::Unreadable,
+                            message!("<output> cannot join it to text"),
+                        ));
                     }
                 }
             }
@@ -244,12 +256,12 @@ impl RecordWriter {
 
     /// Writes the end of the file, which then waits for its [`commit`](Output::commit).
     pub fn seal(mut self) -> Result<Output> {
-        let packed = match std::mem::replace(&mut self.state, State::Failed) {
-            State::Unused(output) => self.packed(output, &[]),
-            State::Text(writer) => writer.finish()?,
-            State::Parquet(writer) => writer.finish().map_err(|it| it.at(&self.failure))?,
-            State::Ipc(writer) => writer.finish().map_err(|it| it.at(&self.failure))?,
-            State::Failed => return Err(self.spoilt()),
+        let packed = match std::mem::replace(&mut self.state, WriterState::Failed) {
+            WriterState::Unused(output) => self.packed(output, &[]),
+            WriterState::Text(writer) => writer.finish()?,
+            WriterState::Parquet(writer) => writer.finish().map_err(|it| it.at(&self.failure))?,
+            WriterState::Ipc(writer) => writer.finish().map_err(|it| it.at(&self.failure))?,
+            WriterState::Failed => return Err(self.spoilt()),
         };
         packed.finish().map_err(|error| Error::io(&self.failure, error))
     }

@@ -3,11 +3,12 @@
 use std::mem::{Discriminant, discriminant};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::Format;
-use crate::input::Text;
-use crate::stream::encoding::Encoding;
-use crate::text::syntax::Syntax;
-use crate::text::values::Expect;
+use crate::input::content::Text;
+use crate::input::format::Format;
+use crate::input::stream::encoding::Encoding;
+use crate::message::message;
+use crate::records::text::syntax::Syntax;
+use crate::records::text::values::Expect;
 
 /// What two files must share to be joined.
 pub struct Shape {
@@ -38,25 +39,33 @@ impl Shape {
     pub fn check_join(&self, other: &Self) -> Result<()> {
         let (a, b) = (&self.name, &other.name);
         let cause = if self.syntax != other.syntax {
-            format!(
-                "-o cannot join {a}, which is {}, and {b}, which is {}",
+            message!(
+                "<output> cannot join {}, which is {}, and {}, which is {}",
+                a,
                 self.title(),
+                b,
                 other.title()
             )
         } else if self.encoding != other.encoding {
-            format!(
-                "-o cannot join {a} in {} and {b} in {}",
+            message!(
+                "<output> cannot join {} in {} and {} in {}",
+                a,
                 self.encoding.name(),
+                b,
                 other.encoding.name()
             )
         } else if self.has_returns != other.has_returns {
-            format!("-o cannot join {a} and {b}, as the lines of just one end in carriage returns")
+            message!(
+                "<output> cannot join {} and {}, as the lines of just one end in carriage returns",
+                a,
+                b
+            )
         } else if self.header != other.header {
-            format!("{b}: -o cannot join tables whose headers differ")
+            message!("{}: <output> cannot join tables whose headers differ", b)
         } else {
             return Ok(());
         };
-        Err(Error::new(ErrorKind::Unreadable, cause))
+        Err(Error::worded(ErrorKind::Unreadable, cause))
     }
 
     fn title(&self) -> &'static str {

@@ -7,21 +7,22 @@ use minwise::Items;
 
 use super::annotation::{Judge, Style, Value, taken};
 use super::pack::Packed;
-use crate::cutter::Cutter;
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::Format;
-use crate::input::Text;
-use crate::origin::Origin;
-use crate::reading::Reading;
-use crate::stream::original::Originals;
-use crate::text::cut::TextChunks;
-use crate::text::layout::Layout;
-use crate::text::parse::Depth;
-use crate::text::piece::{Piece, Role};
-use crate::text::syntax::Syntax;
-use crate::text::table::Table;
-use crate::text::values::Expect;
-use crate::text::{fastq, json, lines};
+use crate::input::content::Text;
+use crate::input::format::Format;
+use crate::input::stream::original::Originals;
+use crate::keys::batching::Cutter;
+use crate::message::{Message, message};
+use crate::options::Reading;
+use crate::records::bad_records::InputContext;
+use crate::records::text::cut::TextChunks;
+use crate::records::text::layout::Layout;
+use crate::records::text::parse::Depth;
+use crate::records::text::piece::{Piece, Role};
+use crate::records::text::syntax::Syntax;
+use crate::records::text::table::Table;
+use crate::records::text::values::Expect;
+use crate::records::text::{fastq, json, lines};
 
 /// One output, between its inputs.
 pub struct TextWriter {
@@ -81,10 +82,10 @@ impl TextWriter {
                 self.write(mark)?;
             }
         }
-        let origin =
-            Origin::new(name.to_owned(), reading.clone(), Cutter::new(items, reading.keyer)?);
+        let context =
+            InputContext::new(name.to_owned(), reading.clone(), Cutter::new(items, reading.keyer)?);
         let (format, syntax) = (found.format, found.settle(items, true).0);
-        let mut chunks = TextChunks::new(Layout::new(origin, encoding, syntax), buffer, false);
+        let mut chunks = TextChunks::new(Layout::new(context, encoding, syntax), buffer, false);
         let layout = &*chunks.layout.clone();
         let (values, spelled) = (Vec::new(), String::new());
         let mut copying = Copying {
@@ -230,7 +231,7 @@ impl Copying<'_, '_> {
                     return Err(self.refusal("a record that is no JSON object cannot be annotated"));
                 }
                 if let Some((name, _)) = columns.iter().find(|it| json::has_member(object, it.0)) {
-                    return Err(taken(name).at(&self.layout.origin.name));
+                    return Err(taken(name).at(&self.layout.context.name));
                 }
                 let brace = bytes.trim_ascii_end().len() - 1;
                 (bytes[..brace].trim_ascii_end().len(), Style::Json)
@@ -262,7 +263,7 @@ impl Copying<'_, '_> {
             .iter()
             .find(|it| is_header && table.names.iter().any(|name| name == it.0.as_bytes()))
         {
-            return Err(taken(name).at(&self.layout.origin.name));
+            return Err(taken(name).at(&self.layout.context.name));
         }
         let delimiter = table.dialect.delimiter.unwrap_or(if self.format == Format::Tsv {
             b'\t'
@@ -272,7 +273,10 @@ impl Copying<'_, '_> {
         let is_bare = !lines::content(bytes).trim_ascii_start().starts_with(b"\"");
         if table.dialect.delimiter.is_none() && !is_header && is_bare && bytes.contains(&delimiter)
         {
-            return Err(self.refusal("it has one column, whose cells hold the usual delimiter; --delimiter names another for the new columns"));
+            return Err(self.refusal(message!(
+                "it has one column, whose cells hold the usual delimiter; <delimiter> names \
+                 another for the new columns"
+            )));
         }
         // A header may have a title above it.
         let (at, missing) =
@@ -281,7 +285,7 @@ impl Copying<'_, '_> {
         Ok((at, Style::Cell(delimiter.into(), table.dialect.quotes)))
     }
 
-    fn refusal(&self, cause: impl std::fmt::Display) -> Error {
-        Error::new(ErrorKind::Unreadable, cause).at(&self.layout.origin.name)
+    fn refusal(&self, cause: impl Into<Message>) -> Error {
+        Error::worded(ErrorKind::Unreadable, cause).at(&self.layout.context.name)
     }
 }

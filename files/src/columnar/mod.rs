@@ -1,7 +1,0 @@
-//! Parquet and Arrow IPC files. [`crate::arrow`] turns their columns into keys.
-
-pub mod guard;
-pub mod ipc;
-pub mod rows;
-pub mod select;
-pub mod store;

@@ -1,0 +1,132 @@
+//! A growing list of words that starts in memory and can move to a temporary file.
+//!
+//! The file has no name, so it goes with the process, however that ends.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use crate::message::message;
+use crate::{Error, Result};
+
+/// The words that are gathered before each write.
+const BUFFER: usize = 1 << 16;
+
+pub(crate) struct SpillVec {
+    folder: PathBuf,
+    file: Option<File>,
+    /// The words in the file, which come before the tail.
+    written: u64,
+    tail: Vec<u32>,
+}
+
+impl SpillVec {
+    /// `folder` is where its file would go.
+    pub fn new(folder: &Path) -> Self {
+        Self { folder: folder.to_owned(), file: None, written: 0, tail: Vec::new() }
+    }
+
+    pub fn len(&self) -> u64 {
+        self.written + self.tail.len() as u64
+    }
+
+    /// The bytes that [`spill`](Self::spill) would free.
+    pub fn held(&self) -> u64 {
+        if self.file.is_some() { 0 } else { 4 * self.tail.len() as u64 }
+    }
+
+    pub fn push(&mut self, words: &[u32]) -> Result<()> {
+        if self.tail.capacity() - self.tail.len() < words.len() {
+            if self.file.is_some() {
+                self.flush()?;
+            } else if self.tail.try_reserve_exact(words.len() + self.tail.len() / 4).is_err() {
+                // The budget promised more than the system gives.
+                self.spill()?;
+            }
+        }
+        self.tail.extend_from_slice(words);
+        Ok(())
+    }
+
+    /// Moves it to disk for good.
+    pub fn spill(&mut self) -> Result<()> {
+        if self.file.is_none() {
+            self.file = Some(temporary_file(&self.folder)?);
+            self.flush()?;
+            self.tail = Vec::with_capacity(BUFFER);
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let Some(file) = &mut self.file else { return Ok(()) };
+        self.tail.iter_mut().for_each(|word| *word = word.to_le());
+        let written = file.write_all(bytemuck::cast_slice(&self.tail));
+        written.map_err(|error| failure("write", &self.folder, error))?;
+        self.written += self.tail.len() as u64;
+        self.tail.clear();
+        Ok(())
+    }
+
+    /// Fills `words` from position `at`. They must have been pushed.
+    pub fn read(&self, at: u64, words: &mut [u32]) -> Result<()> {
+        let on_disk = self.written.saturating_sub(at).min(words.len() as u64);
+        let (early, late) = words.split_at_mut(on_disk as usize);
+        if let (Some(file), false) = (&self.file, early.is_empty()) {
+            read_words(file, at, early).map_err(|error| failure("read", &self.folder, error))?;
+        }
+        let start = at.saturating_sub(self.written) as usize;
+        late.copy_from_slice(&self.tail[start..][..late.len()]);
+        Ok(())
+    }
+
+    pub fn get<const N: usize>(&self, at: u64) -> Result<[u32; N]> {
+        let mut words = [0; N];
+        self.read(at, &mut words).map(|()| words)
+    }
+}
+
+pub(crate) fn temporary_file(folder: &Path) -> Result<File> {
+    tempfile::tempfile_in(folder).map_err(|error| failure("write", folder, error))
+}
+
+fn failure(verb: &str, folder: &Path, error: io::Error) -> Error {
+    let place = folder.display();
+    Error::of_io(error).context(message!(
+        "cannot {} temporary files in {} (<temp-dir> moves them)",
+        verb,
+        place
+    ))
+}
+
+/// Reads little-endian words from the position `at`, in words. Threads can share the file.
+pub(crate) fn read_words(file: &File, at: u64, words: &mut [u32]) -> io::Result<()> {
+    read_bytes(file, 4 * at, bytemuck::cast_slice_mut(words))?;
+    words.iter_mut().for_each(|word| *word = u32::from_le(*word));
+    Ok(())
+}
+
+#[cfg(unix)]
+fn read_bytes(file: &File, at: u64, bytes: &mut [u8]) -> io::Result<()> {
+    std::os::unix::fs::FileExt::read_exact_at(file, bytes, at)
+}
+
+#[cfg(windows)]
+fn read_bytes(file: &File, mut at: u64, mut bytes: &mut [u8]) -> io::Result<()> {
+    while !bytes.is_empty() {
+        match std::os::windows::fs::FileExt::seek_read(file, bytes, at)? {
+            0 => return Err(io::ErrorKind::UnexpectedEof.into()),
+            count => (at, bytes) = (at + count as u64, &mut bytes[count..]),
+        }
+    }
+    Ok(())
+}
+
+/// A long number as two words, the low one first.
+pub(crate) fn split(long: u64) -> [u32; 2] {
+    [long as u32, (long >> 32) as u32]
+}
+
+pub(crate) fn join(low: u32, high: u32) -> u64 {
+    u64::from(low) | u64::from(high) << 32
+}

@@ -1,0 +1,218 @@
+//! An open input that holds records, and the ways to read it.
+
+use minwise::{AnySketch, Items, Keyer, Sketch};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::input::detect::decide::{Detected, Remark};
+use crate::input::format::{Compression, Format};
+use crate::input::stream::buffer::Buffer;
+use crate::input::stream::encoding::Encoding;
+use crate::input::stream::original::Originals;
+use crate::keys::batching::Cutter;
+use crate::keys::feed::{Feed, Tally};
+use crate::message::{Message, message};
+use crate::options::Reading;
+use crate::records::bad_records::InputContext;
+use crate::records::chunk::{Chunks, Cuts};
+use crate::records::columnar::file::ColumnarFile;
+use crate::records::columnar::rows::RowChunks;
+use crate::records::text::cut::TextChunks;
+use crate::records::text::document::Document;
+use crate::records::text::layout::Layout;
+use crate::records::text::lines;
+use crate::records::text::syntax::Syntax;
+
+/// A smaller file is read before a second thread would have started on it.
+const WORTH_SHARING: u64 = 1 << 20;
+
+/// An open input that is not a stored sketch. It can be read once: as one set, or by record.
+pub struct Input {
+    pub(crate) name: String,
+    pub(crate) size: Option<u64>,
+    pub(crate) reading: Reading,
+    /// From the outermost in.
+    pub(crate) layers: Vec<Compression>,
+    /// They are made when it is read, and not when it is only looked at.
+    pub(crate) remarks: Vec<Remark>,
+    pub(crate) content: Content,
+}
+
+#[expect(clippy::large_enum_variant, reason = "an input is boxed as a whole")]
+pub(crate) enum Content {
+    Text(Text),
+    Columnar(ColumnarFile),
+    /// The whole file is bad, for this cause.
+    Unreadable(Message),
+}
+
+pub(crate) struct Text {
+    /// UTF-8 with line feeds, after any byte-order mark.
+    pub buffer: Buffer,
+    pub encoding: Encoding,
+    pub has_mark: bool,
+    /// That of its first line.
+    pub ending: &'static str,
+    pub found: Detected,
+    /// In a second reading, if the buffer does not hold the file's own bytes.
+    pub originals: Option<Originals>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Way {
+    Records,
+    Pieces,
+    Set,
+}
+
+impl Input {
+    /// Its name in messages.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its format.
+    pub fn format(&self) -> Format {
+        match &self.content {
+            Content::Text(text) => text.found.format,
+            Content::Columnar(store) => store.format(),
+            Content::Unreadable(_) => Format::Lines,
+        }
+    }
+
+    /// The kind of item that its content calls for: `kmers:21` for bases, `aa:9` for proteins,
+    /// `ints` for a column of integers and `lines` for one of lists of tokens. Text has none.
+    pub fn own_items(&self) -> Option<Items> {
+        match &self.content {
+            Content::Text(text) => text.found.items,
+            Content::Columnar(store) => store.own_items(),
+            Content::Unreadable(_) => None,
+        }
+    }
+
+    /// False for a file in a folder that reading will refuse or skip whole, such as a binary one.
+    pub fn is_readable(&self) -> bool {
+        !matches!(self.content, Content::Unreadable(_))
+    }
+
+    /// Whether there is nothing in it to read, so that it goes with any kind of item.
+    pub fn is_void(&self) -> bool {
+        match &self.content {
+            Content::Text(Text { buffer, .. }) => {
+                buffer.is_last() && lines::is_blank(buffer.data())
+            }
+            Content::Columnar(store) => store.is_void(),
+            Content::Unreadable(_) => true,
+        }
+    }
+
+    /// Its records, in chunks.
+    pub fn records(self, items: Items) -> Result<Chunks> {
+        self.cut(items, Way::Records).map(Feed::into_chunks)
+    }
+
+    /// The same, but for k-mers a FASTA sequence may be of any length: a long one comes in pieces,
+    /// each of which [continues](crate::Record::continues) the one before.
+    pub fn record_pieces(self, items: Items) -> Result<Chunks> {
+        self.cut(items, Way::Pieces).map(Feed::into_chunks)
+    }
+
+    /// Visits the keys of the whole input in order, on this thread. For words and characters, plain
+    /// text is one document.
+    pub fn for_each_keys(self, items: Items, visit: impl FnMut(&[u64])) -> Result<Tally> {
+        self.cut(items, Way::Set)?.for_each(visit)
+    }
+
+    /// Shares the same keys among the threads of the rayon pool. This one inserts into `own`, and
+    /// each other that takes part into a `new` state. Those are returned, to be merged.
+    pub fn fold<S: Send>(
+        self,
+        items: Items,
+        own: &mut S,
+        new: impl Fn() -> S + Sync,
+        insert: impl Fn(&mut S, &[u64]) + Sync,
+    ) -> Result<(Vec<S>, Tally)> {
+        let threads = self.threads();
+        self.cut(items, Way::Set)?.fold(threads, own, new, insert)
+    }
+
+    /// The same input, for a function that was chosen after it was opened.
+    #[must_use]
+    pub fn with_keyer(mut self, keyer: Keyer) -> Self {
+        self.reading.keyer = keyer;
+        self
+    }
+
+    /// Inserts the items of the sketch's kind on the rayon pool, or in order if that matters to
+    /// it. After a failure the sketch may hold some of them.
+    pub fn sketch_into(self, sketch: &mut AnySketch) -> Result<Tally> {
+        if sketch.now().is_some() {
+            let cause = format!("{} has no timestamps to put in a window of time", self.name);
+            return Err(Error::new(ErrorKind::Sketch, cause));
+        }
+        let (input, items) = (self.with_keyer(sketch.hash_function().keyer()), sketch.items());
+        if !sketch.is_unordered() || input.threads() == 1 {
+            return input.for_each_keys(items, |keys| sketch.insert_slice(keys));
+        }
+        let mut empty = sketch.clone();
+        empty.clear();
+        let (parts, tally) =
+            input.fold(items, sketch, || empty.clone(), AnySketch::insert_slice)?;
+        parts.iter().try_for_each(|part| sketch.merge(part))?;
+        Ok(tally)
+    }
+
+    fn threads(&self) -> usize {
+        let is_small = self.size.is_some_and(|it| it <= WORTH_SHARING);
+        if is_small { 1 } else { rayon::current_num_threads() }
+    }
+
+    fn cut(self, items: Items, way: Way) -> Result<Feed> {
+        let is_void = self.is_void();
+        let Self { name, mut reading, mut remarks, content, .. } = self;
+        let usage = |cause| Err(Error::usage(cause));
+        if items == Items::Keys && matches!(content, Content::Text(_)) {
+            return usage(message!(
+                "a sketch of `keys` does not say what its items are: give <items> to read {}",
+                name
+            ));
+        }
+        if items == Items::Ints && reading.selected().len() > 1 {
+            return usage(message!("several values are not one integer: give <items=lines>"));
+        }
+        if reading.int32 {
+            if reading.keyer.is_default() {
+                return usage(message!("<int32> is for Theta sketches: give <as=theta>"));
+            }
+            reading.keyer = reading.keyer.with_int32();
+        }
+        let cutter = Cutter::new(items, reading.keyer)?;
+        let context = || InputContext::new(name.clone(), reading.clone(), cutter.clone());
+        let (mut cuts, mut document) = (Cuts::Done, None);
+        match content {
+            Content::Unreadable(cause) => {
+                reading.skip(Error::worded(ErrorKind::Unreadable, cause).at(&name))?
+            }
+            Content::Columnar(store) => {
+                cuts = Cuts::Rows(RowChunks::new(store, context(), way == Way::Set)?)
+            }
+            Content::Text(Text { buffer, encoding, found, .. }) => {
+                let (syntax, more) = found.settle(items, way != Way::Set);
+                remarks.extend(more);
+                let spans_lines = matches!(
+                    items,
+                    Items::Words(_) | Items::Chars(_) | Items::RawWords(_) | Items::RawChars(_)
+                );
+                if way == Way::Set && spans_lines && matches!(syntax, Syntax::Lines) {
+                    document = Some(Document::new(context(), encoding, buffer)?);
+                } else {
+                    let layout = Layout::new(context(), encoding, syntax);
+                    cuts = Cuts::Text(TextChunks::new(layout, buffer, way != Way::Records));
+                }
+            }
+        }
+        for (topic, text) in remarks.into_iter().filter(|_| !is_void) {
+            reading.remark(topic, Message::plain(&name) + text);
+        }
+        Ok(Feed::new(context(), Chunks::new(cuts, reading.clone()), document))
+    }
+}

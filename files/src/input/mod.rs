@@ -1,0 +1,10 @@
+//! From a path to an open input: walking folders, decompression, encodings, format detection, and
+//! the second reading that copies records out.
+
+pub mod content;
+pub mod detect;
+pub mod format;
+pub mod open;
+pub mod replay;
+pub mod source;
+pub mod stream;

@@ -1,0 +1,101 @@
+//! An input as chunks: one thread cuts them, and any can read them.
+
+use crate::error::Result;
+use crate::keys::batching::Sink;
+use crate::options::Reading;
+use crate::records::columnar::rows::{RowChunk, RowChunks};
+use crate::records::record::Record;
+use crate::records::text::cut::TextChunks;
+use crate::records::text::parse::TextChunk;
+
+/// The chunks of an input, in order. Taking one reads, unpacks and cuts, and parses nothing. There
+/// are none after a failure.
+pub struct Chunks {
+    cuts: Cuts,
+    reading: Reading,
+}
+
+pub(crate) enum Cuts {
+    Text(TextChunks),
+    Rows(RowChunks),
+    Done,
+}
+
+impl Chunks {
+    pub(crate) fn new(cuts: Cuts, reading: Reading) -> Self {
+        Self { cuts, reading }
+    }
+
+    pub(crate) fn stop(&mut self) {
+        self.cuts = Cuts::Done;
+    }
+}
+
+impl Iterator for Chunks {
+    type Item = Result<Chunk>;
+
+    fn next(&mut self) -> Option<Result<Chunk>> {
+        let going = self.reading.check_cancelled();
+        let next = match &mut self.cuts {
+            Cuts::Text(text) => going.and_then(|()| Ok(text.next()?.map(Body::Text))),
+            Cuts::Rows(rows) => going.and_then(|()| Ok(rows.next()?.map(Body::Rows))),
+            Cuts::Done => return None,
+        };
+        if !matches!(next, Ok(Some(_))) {
+            self.stop();
+        }
+        next.map(|body| body.map(Chunk)).transpose()
+    }
+}
+
+/// About 128 KB of whole records, or one that is longer.
+pub struct Chunk(pub(crate) Body);
+
+pub(crate) enum Body {
+    Text(TextChunk),
+    Rows(RowChunk),
+}
+
+impl Chunk {
+    /// Its number in the input, from 0. Of several failures, that of the least is the first.
+    pub fn index(&self) -> u64 {
+        match &self.0 {
+            Body::Text(text) => text.index,
+            Body::Rows(rows) => rows.index,
+        }
+    }
+
+    /// About how many bytes it holds, unpacked.
+    pub fn bytes(&self) -> usize {
+        match &self.0 {
+            Body::Text(text) => text.range.len(),
+            Body::Rows(rows) => rows.bytes,
+        }
+    }
+
+    /// Visits its records in order. A blank line of plain text is one; headers, blank lines of other
+    /// formats and skipped records are not.
+    ///
+    /// It fails at the first bad record, unless those are skipped. They are then named in the order
+    /// of the input, whichever thread reads which chunk.
+    #[inline]
+    pub fn for_each_record(
+        &self,
+        mut visit: impl FnMut(&mut Record<'_>) -> Result<()>,
+    ) -> Result<()> {
+        match &self.0 {
+            Body::Text(text) => text.for_each_record(visit),
+            Body::Rows(rows) => rows.for_each_record(&mut visit),
+        }
+    }
+
+    /// Gives `sink` all its keys. Returns whether it has content.
+    pub(crate) fn keys(&self, sink: &mut Sink<'_>) -> Result<bool> {
+        let has_content = match &self.0 {
+            Body::Text(text) => text.keys(sink)?,
+            Body::Rows(rows) => rows.keys(sink)?,
+        };
+        sink.flush();
+        Ok(has_content)
+    }
+}

@@ -1,0 +1,192 @@
+//! An open Parquet or Arrow IPC file, and its batches of rows.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read};
+use std::sync::Arc;
+
+use arrow_schema::ArrowError;
+use bytes::Bytes;
+use minwise::Items;
+use parquet::arrow::ProjectionMask;
+use parquet::arrow::arrow_reader::{
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
+};
+use parquet::errors::ParquetError;
+use parquet::file::reader::{ChunkReader, Length};
+
+use super::guard::decoding;
+use super::ipc::{Batches, Ipc};
+use super::select::Selection;
+use crate::arrow::Kind;
+use crate::error::{ErrorKind, Result};
+use crate::input::format::Format;
+use crate::input::stream::buffer::Buffer;
+use crate::input::stream::raw::{Copied, Cursor};
+use crate::message::Message;
+use crate::options::Reading;
+
+/// The bytes of a batch, as nearly as the sizes in the footer tell.
+pub const BATCH_BYTES: usize = 1 << 18;
+/// The most rows in one, as a dictionary can hide any number of bytes.
+const BATCH_ROWS: usize = 1 << 12;
+
+pub struct ColumnarFile {
+    pub selection: Selection,
+    pub storage: Storage,
+}
+
+pub enum Storage {
+    Parquet(Parquet),
+    Ipc(Ipc),
+}
+
+#[derive(Clone)]
+pub struct Parquet {
+    pub file: Cursor,
+    pub metadata: ArrowReaderMetadata,
+    /// The bytes that the observer has yet to hear of.
+    pub unheard: u64,
+}
+
+impl ColumnarFile {
+    /// Reads the schema. `file` has the same bytes as `head`, if they can be read at any place. The
+    /// inner error is why the file cannot be read as the options say.
+    pub fn open(
+        format: Format,
+        head: Buffer,
+        file: Option<Arc<File>>,
+        reading: &Reading,
+    ) -> io::Result<Result<Self, Message>> {
+        let opened = if format == Format::Arrow && !head.data().starts_with(b"ARROW1") {
+            Ipc::of_stream(head)?.map(Storage::Ipc)
+        } else {
+            let (heard, is_own) = (head.data().len() as u64, file.is_some());
+            let file = Cursor::new(file.map_or_else(|| copy_of(head, reading), Ok)?);
+            let unheard = if is_own { file.length()?.saturating_sub(heard) } else { 0 };
+            if format == Format::Parquet {
+                let metadata = decoding(format, || {
+                    ArrowReaderMetadata::load(&file, ArrowReaderOptions::new())
+                });
+                metadata.map(|metadata| Storage::Parquet(Parquet { file, metadata, unheard }))
+            } else {
+                Ipc::of_file(file, unheard > 0).map(Storage::Ipc)
+            }
+        };
+        let storage = match opened {
+            Err(error) if error.kind() == ErrorKind::Damaged => {
+                return Ok(Err(error.positioned_cause()));
+            }
+            opened => opened?,
+        };
+        let schema = match &storage {
+            Storage::Parquet(parquet) => parquet.metadata.schema(),
+            Storage::Ipc(ipc) => &ipc.schema,
+        };
+        Ok(Selection::new(schema, reading).map(|selection| Self { selection, storage }))
+    }
+
+    pub fn format(&self) -> Format {
+        if matches!(self.storage, Storage::Parquet(_)) { Format::Parquet } else { Format::Arrow }
+    }
+
+    pub fn own_items(&self) -> Option<Items> {
+        match self.selection.values() {
+            [only] if only.holds.kind == Kind::Integers => Some(Items::Ints),
+            [only] if only.holds.lists => Some(Items::Lines),
+            _ => None,
+        }
+    }
+
+    pub fn is_void(&self) -> bool {
+        matches!(&self.storage, Storage::Parquet(it) if it.metadata.metadata().file_metadata().num_rows() == 0)
+    }
+}
+
+/// The footer is at the end, so what cannot be read at any place is put where it can.
+fn copy_of(head: Buffer, reading: &Reading) -> io::Result<Arc<File>> {
+    let folder = reading.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
+    let mut copied = Copied::new(head.into_reader(), &folder)?;
+    io::copy(&mut BufReader::with_capacity(BATCH_BYTES, &mut copied), &mut io::sink())?;
+    Ok(copied.copy)
+}
+
+impl Parquet {
+    pub fn groups(&self) -> usize {
+        self.metadata.metadata().num_row_groups()
+    }
+
+    /// The rows of a row group, and the unpacked bytes of its selected columns.
+    pub fn size_of(&self, group: usize, selection: &Selection) -> (u64, usize) {
+        let group = self.metadata.metadata().row_group(group);
+        let columns = selection.leaves().into_iter().filter_map(|at| group.columns().get(at));
+        let bytes = columns.map(|it| {
+            it.uncompressed_size().max(it.unencoded_byte_array_data_bytes().unwrap_or(0))
+        });
+        (
+            group.num_rows().try_into().unwrap_or(0),
+            bytes.fold(0, i64::saturating_add).try_into().unwrap_or(0),
+        )
+    }
+
+    pub fn batches(&self, group: usize, selection: &Selection) -> Result<Batches> {
+        let (rows, bytes) = self.size_of(group, selection);
+        let batch = (BATCH_BYTES as u64).saturating_mul(rows) / bytes.max(1) as u64;
+        let reader = decoding(Format::Parquet, || {
+            let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(
+                self.file.clone(),
+                self.metadata.clone(),
+            );
+            let leaves = ProjectionMask::leaves(builder.parquet_schema(), selection.leaves());
+            let builder = builder.with_projection(leaves).with_row_groups(vec![group]);
+            builder.with_batch_size(batch.clamp(1, BATCH_ROWS as u64) as usize).build()
+        });
+        // The footer and the pages each say how many rows there are.
+        let (mut reader, mut left) = (reader?, Some(rows));
+        Ok(Box::new(std::iter::from_fn(move || {
+            let (expected, next) = (left?, reader.next());
+            left = match &next {
+                Some(Ok(batch)) => expected.checked_sub(batch.num_rows() as u64),
+                None if expected > 0 => None,
+                _ => return next,
+            };
+            let cause = || {
+                ArrowError::ParquetError("a row group does not have the rows that it states".into())
+            };
+            if left.is_some() { next } else { Some(Err(cause())) }
+        })))
+    }
+
+    /// Tells the observer of the share of the file that so many rows are.
+    pub fn advance(&self, rows: usize, reading: &Reading) {
+        let all = self.metadata.metadata().file_metadata().num_rows().max(1);
+        reading.observer().advance((self.unheard as f64 * rows as f64 / all as f64) as u64);
+    }
+}
+
+impl Length for Cursor {
+    fn len(&self) -> u64 {
+        self.length().unwrap_or(0)
+    }
+}
+
+/// That of `File` moves a position which all threads would share.
+impl ChunkReader for Cursor {
+    type T = BufReader<Self>;
+
+    fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
+        Ok(BufReader::new(self.at(start)))
+    }
+
+    fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes, ParquetError> {
+        if start.saturating_add(length as u64) > self.length()? {
+            return Err(ParquetError::EOF("a part of it lies past its end".into()));
+        }
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(length).map_err(io::Error::from)?;
+        self.at(start).take(length as u64).read_to_end(&mut bytes)?;
+        if bytes.len() < length {
+            return Err(ParquetError::EOF("it has been cut short".into()));
+        }
+        Ok(bytes.into())
+    }
+}

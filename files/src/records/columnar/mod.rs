@@ -1,0 +1,7 @@
+//! Parquet and Arrow IPC files. [`crate::arrow`] turns their columns into keys.
+
+pub mod file;
+pub mod guard;
+pub mod ipc;
+pub mod rows;
+pub mod select;

@@ -1,0 +1,296 @@
+//! Batches of rows as chunks, and their rows as records or keys.
+
+use std::io::Write;
+use std::sync::Arc;
+
+use arrow_array::RecordBatch;
+use minwise::Items;
+
+use super::file::{BATCH_BYTES, ColumnarFile, Parquet, Storage};
+use super::guard::decoding;
+use super::ipc::Batches;
+use super::select::Selection;
+use crate::arrow::{self, Column, KeyReader, Kind, Value};
+use crate::error::{Error, ErrorKind, Result};
+use crate::input::format::Format;
+use crate::keys::batching::Sink;
+use crate::message::message;
+use crate::records::bad_records::{BadRecords, InputContext};
+use crate::records::record::Record;
+use crate::records::text::piece::Joined;
+
+/// A row group of up to this many bytes is one chunk, and is decoded by whoever reads that.
+const SMALL_GROUP: usize = 4 * BATCH_BYTES;
+
+/// What the chunks of a file share.
+struct Shared {
+    context: InputContext,
+    selection: Selection,
+    parquet: Option<Parquet>,
+    /// If the one column is of a type that has these items as it is. Other rows go by their text.
+    reader: Option<KeyReader>,
+}
+
+pub struct RowChunks {
+    shared: Arc<Shared>,
+    /// Whether each row group is a chunk, whatever its size.
+    by_group: bool,
+    batches: Option<Batches>,
+    /// What is left of a large batch, and the bytes of each of its rows.
+    held: Option<(RecordBatch, usize)>,
+    group: usize,
+    index: u64,
+    row: u64,
+}
+
+pub struct RowChunk {
+    shared: Arc<Shared>,
+    pub index: u64,
+    pub bytes: usize,
+    /// The number of its first row, from 1.
+    row: u64,
+    rows: Rows,
+}
+
+enum Rows {
+    Batch(RecordBatch),
+    Group(usize),
+}
+
+impl RowChunks {
+    /// With `streams`, whoever takes a chunk holds only some of its keys at a time.
+    pub fn new(store: ColumnarFile, context: InputContext, streams: bool) -> Result<Self> {
+        let (ColumnarFile { selection, storage, .. }, items) = (store, context.cutter.items());
+        let mut reader = None;
+        if let [only] = selection.values() {
+            let fits = match only.holds.kind {
+                Kind::Integers => matches!(items, Items::Ints | Items::Keys),
+                Kind::Strings => items != Items::Ints,
+                _ => true,
+            };
+            if only.holds.lists && !fits {
+                let own = if items == Items::Ints { Items::Lines } else { Items::Ints };
+                let cause = message!(
+                    "the lists of column {} cannot be read as {}; give <items={}>",
+                    format_args!("{:?}", only.name),
+                    items,
+                    own
+                );
+                return Err(Error::worded(ErrorKind::Unreadable, cause).at(&context.name));
+            }
+            reader = fits.then(|| KeyReader::new(items, context.reading.keyer)).transpose()?;
+        }
+        let (parquet, batches) = match storage {
+            Storage::Parquet(parquet) => (Some(parquet), None),
+            Storage::Ipc(ipc) => (
+                None,
+                Some(
+                    ipc.batches(Some(selection.roots()), &context.reading)
+                        .map_err(|it| it.at(&context.name))?,
+                ),
+            ),
+        };
+        let by_group = streams
+            && parquet.as_ref().is_some_and(|it| it.groups() >= 2 * rayon::current_num_threads());
+        let shared = Arc::new(Shared { context, selection, parquet, reader });
+        Ok(Self { shared, by_group, batches, held: None, group: 0, index: 0, row: 1 })
+    }
+
+    pub fn next(&mut self) -> Result<Option<RowChunk>> {
+        let shared = Arc::clone(&self.shared);
+        let (rows, count, bytes) = loop {
+            if let Some((batch, each)) = self.held.take() {
+                let (all, count) =
+                    (batch.num_rows(), batch.num_rows().min(2 * BATCH_BYTES / each + 1));
+                self.held = (count < all).then(|| (batch.slice(count, all - count), each));
+                break (Rows::Batch(batch.slice(0, count)), count as u64, count * each);
+            }
+            if let Some(batches) = &mut self.batches {
+                match shared.next_batch(batches)? {
+                    Some(batch) if batch.num_rows() == 0 => {}
+                    Some(batch) => {
+                        let bytes = batch
+                            .columns()
+                            .iter()
+                            .map(|it| it.to_data().get_slice_memory_size().unwrap_or(0));
+                        let each = bytes.sum::<usize>() / batch.num_rows();
+                        self.held = Some((batch, each.max(16)));
+                    }
+                    None => self.batches = None,
+                }
+                continue;
+            }
+            let group = self.group;
+            let Some(parquet) = shared.parquet.as_ref().filter(|it| group < it.groups()) else {
+                return Ok(None);
+            };
+            self.group += 1;
+            let (count, bytes) = parquet.size_of(group, &shared.selection);
+            if self.by_group || bytes <= SMALL_GROUP && count <= 1 << 12 {
+                break (Rows::Group(group), count, bytes);
+            }
+            self.batches = Some(
+                parquet
+                    .batches(group, &shared.selection)
+                    .map_err(|it| it.at(&shared.context.name))?,
+            );
+        };
+        let chunk = RowChunk { shared, index: self.index, bytes, row: self.row, rows };
+        (self.index, self.row) = (self.index + 1, self.row.saturating_add(count));
+        Ok(Some(chunk))
+    }
+}
+
+impl Shared {
+    fn format(&self) -> Format {
+        if self.parquet.is_some() { Format::Parquet } else { Format::Arrow }
+    }
+
+    fn next_batch(&self, batches: &mut Batches) -> Result<Option<RecordBatch>> {
+        self.context.reading.check_cancelled()?;
+        let batch = decoding(self.format(), || batches.next().transpose())
+            .map_err(|it| it.at(&self.context.name))?;
+        if let (Some(parquet), Some(batch)) = (&self.parquet, &batch) {
+            parquet.advance(batch.num_rows(), &self.context.reading);
+        }
+        Ok(batch)
+    }
+
+    fn columns(&self, batch: &RecordBatch) -> Result<Vec<Column>> {
+        let arrays = decoding(self.format(), || self.selection.take(batch, self.parquet.is_some()));
+        let arrays = arrays.map_err(|it| it.at(&self.context.name))?.into_iter();
+        arrays
+            .map(|(field, array)| {
+                Column::new(field, &array.to_data()).map_err(|it| self.failed(it))
+            })
+            .collect()
+    }
+
+    fn failed(&self, error: arrow::Error) -> Error {
+        let kind = if matches!(error, arrow::Error::Sketch(_)) {
+            ErrorKind::Sketch
+        } else {
+            ErrorKind::Damaged
+        };
+        Error::new(kind, error).at(&self.context.name)
+    }
+}
+
+impl RowChunk {
+    /// Visits the selected columns of each batch, with the number of its first row.
+    fn for_each_batch(&self, mut visit: impl FnMut(&[Column], u64) -> Result<()>) -> Result<()> {
+        let shared = &*self.shared;
+        let (parquet, group) = match (&self.rows, &shared.parquet) {
+            (Rows::Batch(batch), _) => return visit(&shared.columns(batch)?, self.row),
+            (&Rows::Group(group), parquet) => {
+                (parquet.as_ref().expect("only Parquet has row groups"), group)
+            }
+        };
+        let mut batches =
+            parquet.batches(group, &shared.selection).map_err(|it| it.at(&shared.context.name))?;
+        let mut row = self.row;
+        while let Some(batch) = shared.next_batch(&mut batches)? {
+            visit(&shared.columns(&batch)?, row)?;
+            row += batch.num_rows() as u64;
+        }
+        Ok(())
+    }
+
+    pub fn for_each_record(
+        &self,
+        visit: &mut dyn FnMut(&mut Record<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let shared @ Shared { context, selection, .. } = &*self.shared;
+        let (items, values) = (context.cutter.items(), selection.values());
+        // The keys of a string wait until they are asked for.
+        let is_eager = values[0].holds.lists || matches!(items, Items::Keys | Items::Ints);
+        let (mut reader, mut cutter) =
+            (shared.reader.clone().filter(|_| is_eager), context.cutter.clone());
+        let (mut digits, mut label_digits, mut ends) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut joined, mut skips) =
+            (Joined::default(), BadRecords::new(context, self.index, "row"));
+        joined.trims = items == Items::Folded;
+        self.for_each_batch(|columns, first| {
+            let failed = |error| shared.failed(error);
+            if let Some(reader) = &mut reader {
+                reader.keys.clear();
+                ends.clear();
+                ends.push(0);
+                reader.push_rows(&columns[0], 0..columns[0].len(), &mut ends).map_err(failed)?;
+            }
+            for (at, row) in (0..columns[0].len()).zip(first..) {
+                let label = columns.get(values.len()).map(|it| text_of(it, at, &mut label_digits));
+                let label = label.transpose().map_err(failed)?;
+                let text = match &columns[..values.len()] {
+                    _ if values[0].holds.lists => &[],
+                    [only] => text_of(only, at, &mut digits).map_err(failed)?,
+                    several => {
+                        joined.clear();
+                        for column in several {
+                            joined.push(text_of(column, at, &mut digits).map_err(failed)?);
+                        }
+                        joined.text()
+                    }
+                };
+                if let Some(reader) = &reader {
+                    visit(&mut Record::of_keys(
+                        row,
+                        text,
+                        label,
+                        &reader.keys[ends[at]..ends[at + 1]],
+                    ))?;
+                } else if items == Items::Ints
+                    && let Err(cause) = cutter.integer(text)
+                {
+                    skips.add(row, cause)?;
+                } else {
+                    visit(&mut Record::of_text(row, text, label, &mut cutter))?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Gives `sink` the keys in order. Returns whether there was a row.
+    pub fn keys(&self, sink: &mut Sink<'_>) -> Result<bool> {
+        let shared = &*self.shared;
+        let Some(mut reader) = shared.reader.clone() else {
+            self.for_each_record(&mut |record| {
+                sink.push_text(record.text());
+                Ok(())
+            })?;
+            return Ok(self.bytes > 0);
+        };
+        let (mut has_rows, mut pass) = (false, |keys: &[u64]| sink.pass(keys));
+        self.for_each_batch(|columns, _| {
+            has_rows |= !columns[0].is_empty();
+            let (column, rows) = (&columns[0], 0..columns[0].len());
+            if !column.has_lists() {
+                return reader.stream(column, rows, &mut pass).map_err(|it| shared.failed(it));
+            }
+            reader.push_rows(column, rows, &mut Vec::new()).map_err(|it| shared.failed(it))?;
+            pass(&reader.keys);
+            reader.keys.clear();
+            Ok(())
+        })?;
+        reader.finish(&mut pass).map_err(|it| shared.failed(it))?;
+        Ok(has_rows)
+    }
+}
+
+/// A value as a table of text would have it.
+fn text_of<'a>(
+    column: &'a Column,
+    row: usize,
+    digits: &'a mut Vec<u8>,
+) -> Result<&'a [u8], arrow::Error> {
+    Ok(match column.value(row)? {
+        Value::Null => &[],
+        Value::Bytes(bytes) => bytes,
+        Value::Int(number) => {
+            digits.clear();
+            write!(digits, "{number}").expect("a vector takes any bytes");
+            digits
+        }
+    })
+}

@@ -1,0 +1,7 @@
+//! From an open input to chunks of records, in the text formats and the columnar ones.
+
+pub mod bad_records;
+pub mod chunk;
+pub mod columnar;
+pub mod record;
+pub mod text;

@@ -1,0 +1,286 @@
+//! A chunk of text as pieces, records or keys. This is the part that any thread can do.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use minwise::Items;
+
+use super::fasta::{self, Begun, Part};
+use super::layout::Layout;
+use super::piece::{Doubt, Piece, Rest, Role, Scratch};
+use super::syntax::Syntax;
+use super::values::Expect;
+use super::{fastq, lines};
+use crate::error::{Error, Result};
+use crate::input::stream::buffer::CAPACITY;
+use crate::input::stream::newline::first_inner_return;
+use crate::keys::batching::Sink;
+use crate::message::message;
+use crate::records::bad_records::BadRecords;
+use crate::records::record::Record;
+
+/// Whole records, or a part of one long sequence.
+pub struct TextChunk {
+    pub layout: Arc<Layout>,
+    pub index: u64,
+    /// The number of its first line.
+    pub line: u64,
+    pub block: Vec<u8>,
+    pub range: Range<usize>,
+    pub expect: Expect,
+    pub begun: Option<Begun>,
+}
+
+impl Drop for TextChunk {
+    fn drop(&mut self) {
+        if self.block.len() <= 4 * CAPACITY {
+            self.layout.give_back(std::mem::take(&mut self.block));
+        }
+    }
+}
+
+/// How much to find out about each piece.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    /// Its role. An earlier reading has shown that none is bad.
+    Role,
+    Text,
+    /// Its line too.
+    Record,
+}
+
+/// Counts lines as far as it is asked to.
+struct Lines<'a> {
+    data: &'a [u8],
+    counted: usize,
+    line: u64,
+}
+
+impl Lines<'_> {
+    fn at(&mut self, at: usize) -> u64 {
+        self.line += lines::count(&self.data[self.counted..at]);
+        self.counted = at;
+        self.line
+    }
+}
+
+impl TextChunk {
+    pub fn data(&self) -> &[u8] {
+        &self.block[self.range.clone()]
+    }
+
+    /// Voices a doubt if a carriage return may end a line. A table judges by its cells, so for one
+    /// this only says whether to look.
+    fn check_returns(&self) -> bool {
+        let (data, layout) = (self.data(), &*self.layout);
+        if layout.context.reading.newline.is_some() || matches!(layout.syntax, Syntax::Json(..)) {
+            return false;
+        }
+        let Some(at) = first_inner_return(data) else { return false };
+        if layout.syntax.table().is_none() {
+            layout.doubt(Doubt::Return, || self.line + lines::count(&data[..at]));
+        }
+        true
+    }
+
+    /// Voices a doubt if the letters of FASTA have other bytes among them.
+    fn check_letters(&self, letters: &[u8]) {
+        if self.layout.context.reading.format.is_none()
+            && let Some(at) = fasta::first_stray(letters)
+        {
+            let at = letters.as_ptr().addr() - self.data().as_ptr().addr() + at;
+            self.layout.doubt(Doubt::Letters, || self.line + lines::count(&self.data()[..at]));
+        }
+    }
+
+    /// Visits each piece, with its bytes and, at [`Depth::Record`], its first line.
+    #[inline]
+    pub fn for_each_piece(
+        &self,
+        depth: Depth,
+        mut visit: impl FnMut(Piece<'_>, &[u8], u64) -> Result<()>,
+    ) -> Result<()> {
+        let (data, layout, deep) = (self.data(), &*self.layout, depth != Depth::Role);
+        let (context, syntax) = (&layout.context, &layout.syntax);
+        let has_returns = deep && self.check_returns();
+        let is_valid = !deep || layout.encoding.allows(data);
+        let wants_ints = deep && context.cutter.items() == Items::Ints;
+        let one_line_each = matches!(syntax, Syntax::Lines | Syntax::JsonLines(_));
+
+        if deep && matches!(syntax, Syntax::Fasta) {
+            for part in fasta::parts(data) {
+                if let Part::Letters(letters) = part {
+                    self.check_letters(letters);
+                }
+            }
+        }
+
+        let mut skips = BadRecords::new(context, self.index, "line");
+        let mut lines = Lines { data, counted: 0, line: self.line };
+        let (mut at, mut expect, mut scratch) = (0, self.expect, Scratch::default());
+        scratch.joined.trims = context.cutter.items() == Items::Folded;
+        if deep && data.len() > 4 * CAPACITY && !matches!(syntax, Syntax::Lines) {
+            let reserved = scratch.reserve(data.len(), context.reading.selected().len());
+            reserved
+                .map_err(|error| Error::io(&context.name, error.into()).on("line", self.line))?;
+        }
+        while at < data.len() {
+            let (rest, is_start) = (&data[at..], self.index == 0 && at == 0);
+            let line = || lines::first(rest, true).map(|line| (line.len(), lines::content(line)));
+            let parsed = match syntax {
+                Syntax::Lines => line().map(|(length, text)| (length, Ok(plain(text)))),
+                Syntax::JsonLines(fields) => line().map(|(length, text)| match text {
+                    _ if lines::is_blank(text) => (length, Ok(Piece::of(Role::Filler))),
+                    _ if deep => (length, fields.take(text, &mut scratch)),
+                    _ => (length, Ok(Piece::of(Role::Data))),
+                }),
+                Syntax::Json(fields, _) => expect.parse(rest, deep.then_some(fields), &mut scratch),
+                Syntax::Table(table) if is_start && table.preamble > 0 => {
+                    Some((table.preamble, Ok(Piece::of(Role::Header))))
+                }
+                Syntax::Table(table) => {
+                    table.parse(rest, has_returns, &mut scratch).map(|(length, piece)| {
+                        let is_empty =
+                            |it: &Piece<'_>| table.columns.is_empty() && lines::is_blank(it.text);
+                        (
+                            length,
+                            piece
+                                .map(|it| if is_empty(&it) { Piece::of(Role::Filler) } else { it }),
+                        )
+                    })
+                }
+                Syntax::Rows(table) => {
+                    table.parse(rest, has_returns, &mut scratch).map(|(length, piece)| {
+                        let is_first = self.index == 0 && at + length == table.preamble;
+                        let role = |text| if is_first { Role::FirstRow } else { plain(text).role };
+                        (length, piece.map(|it| Piece { role: role(it.text), ..it }))
+                    })
+                }
+                Syntax::Fasta => {
+                    let begun = self.begun.as_ref().filter(|_| at == 0);
+                    Some(fasta::parse(rest, begun, deep.then_some(&mut scratch)))
+                }
+                Syntax::Fastq => fastq::parse(Rest::whole(rest), &mut scratch.text),
+            };
+            let broken = || (rest.len(), Err("the record is cut short".into()));
+            let (length, mut piece) = parsed.unwrap_or_else(broken);
+            let bytes = &rest[..length];
+            if !is_valid && let Err(cause) = layout.encoding.check(bytes) {
+                // A table without its header is no table.
+                if is_start
+                    && matches!(piece, Ok(Piece { role: Role::Header, .. }))
+                    && context.reading.skip_bad
+                {
+                    context
+                        .reading
+                        .remark("header", message!("{}, in its header: ", context.name) + cause);
+                } else {
+                    piece = Err(cause);
+                }
+            }
+            if wants_ints && let Ok(Piece { text, .. }) = piece {
+                piece = context.cutter.integer(text).and(piece);
+            }
+            // An element of an array starts after its white space.
+            let padding = if matches!(syntax, Syntax::Json(..)) {
+                length - bytes.trim_ascii_start().len()
+            } else {
+                0
+            };
+            match piece {
+                Ok(piece) => {
+                    if let Some(doubt) = piece.doubt {
+                        layout.doubt(doubt, || lines.at(at));
+                    }
+                    let counts = depth == Depth::Record && !one_line_each;
+                    visit(piece, bytes, if counts { lines.at(at + padding) } else { lines.line })?;
+                }
+                Err(cause) => {
+                    skips.add(lines.at(at + padding), cause)?;
+                    visit(Piece::of(Role::Skipped), bytes, lines.line)?;
+                }
+            }
+            at += length;
+            if one_line_each {
+                (lines.counted, lines.line) = (at, lines.line + 1);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn for_each_record(
+        &self,
+        mut visit: impl FnMut(&mut Record<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let mut cutter = self.layout.context.cutter.clone();
+        let mut begun = self.begun.as_ref().filter(|_| self.data()[0] != b'>');
+        self.for_each_piece(Depth::Record, |piece, _, line| {
+            let begun = begun.take();
+            if !piece.role.is_record() {
+                return Ok(());
+            }
+            let mut record = Record::of_text(
+                begun.map_or(line, |it| it.line),
+                piece.text,
+                piece.label,
+                &mut cutter,
+            );
+            record.continues = begun.is_some();
+            visit(&mut record)
+        })
+    }
+
+    /// Gives `sink` the keys in order. Returns whether there was a record that is not blank.
+    pub fn keys(&self, sink: &mut Sink<'_>) -> Result<bool> {
+        let (data, layout) = (self.data(), &*self.layout);
+        let items = layout.context.cutter.items();
+        let is_quick = match (&layout.syntax, items) {
+            (Syntax::Fasta, _) if items.kmer_length().is_some() => return Ok(self.kmers(sink)),
+            (Syntax::Lines, Items::Lines) if layout.encoding.allows(data) => {
+                lines::for_each_batch(data, |lines| {
+                    sink.push_strings(lines);
+                    Some(())
+                })
+                .is_some()
+            }
+            (Syntax::Lines, Items::Ints) => sink.push_integers(data),
+            _ => false,
+        };
+        if is_quick {
+            self.check_returns();
+            drop(BadRecords::new(&layout.context, self.index, "line"));
+            return Ok(!lines::is_blank(lines::content(data)));
+        }
+        let mut has_content = false;
+        self.for_each_piece(Depth::Text, |piece, _, _| {
+            has_content |= matches!(piece.role, Role::Data | Role::FirstRow | Role::Skipped);
+            sink.push_text(piece.text);
+            Ok(())
+        })?;
+        Ok(has_content)
+    }
+
+    /// The letters go to the shingler as they lie, line endings and all.
+    fn kmers(&self, sink: &mut Sink<'_>) -> bool {
+        self.check_returns();
+        let mut has_content = false;
+        sink.push_piece(self.begun.as_ref().map_or(&[], |it| &it.lead));
+        for part in fasta::parts(self.data()) {
+            match part {
+                Part::Header(..) => sink.end_document(),
+                Part::Letters(letters) => {
+                    self.check_letters(letters);
+                    sink.push_piece(letters);
+                }
+            }
+            has_content = has_content || !matches!(part, Part::Letters(it) if lines::is_blank(it));
+        }
+        sink.end_document();
+        has_content
+    }
+}
+
+#[inline]
+fn plain(text: &[u8]) -> Piece<'_> {
+    if lines::is_blank(text) { Piece::of(Role::BlankRecord) } else { Piece::data(text, None) }
+}

@@ -1,0 +1,4 @@
+//! x
+
+pub mod groups;
+pub mod path;
