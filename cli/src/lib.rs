@@ -1,19 +1,15 @@
-//! The `minwise` command. Files, flags and printing live here; the sketches are the library's.
+//! The `minwise` command. Only flags and printing live here: the work is done by `minwise-files`.
 
 mod cell;
 mod commands;
 mod compare;
 mod dedup;
 mod flags;
-mod foreign;
-mod gather;
 mod message;
 mod output;
 mod pages;
 mod reading;
-mod sets;
 mod settings;
-mod stored;
 
 use std::ffi::OsString;
 use std::io::{self, Write};

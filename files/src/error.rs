@@ -58,6 +58,11 @@ impl Error {
         Self::worded(ErrorKind::Usage, cause)
     }
 
+    /// A failure of inputs or sketches that do not go together, or with the settings.
+    pub(crate) fn mismatch(cause: impl Into<Message>) -> Self {
+        Self::worded(ErrorKind::Sketch, cause)
+    }
+
     /// A failure whose cause may name settings.
     pub(crate) fn worded(kind: ErrorKind, cause: impl Into<Message>) -> Self {
         let cause = cause.into();
@@ -162,6 +167,27 @@ impl std::error::Error for Error {}
 impl From<minwise::Error> for Error {
     fn from(error: minwise::Error) -> Self {
         Self::new(ErrorKind::Sketch, error)
+    }
+}
+
+impl From<minwise_arrow::Error> for Error {
+    fn from(error: minwise_arrow::Error) -> Self {
+        match error {
+            minwise_arrow::Error::Sketch(error) => error.into(),
+            minwise_arrow::Error::Malformed => Self::new(ErrorKind::Damaged, error),
+            _ => Self::new(ErrorKind::Unreadable, error),
+        }
+    }
+}
+
+/// Says what was being done when a result failed.
+pub(crate) trait Context<T> {
+    fn context<M: Into<Message>>(self, doing: impl FnOnce() -> M) -> Result<T>;
+}
+
+impl<T, E: Into<Error>> Context<T> for Result<T, E> {
+    fn context<M: Into<Message>>(self, doing: impl FnOnce() -> M) -> Result<T> {
+        self.map_err(|error| error.into().context(doing()))
     }
 }
 

@@ -7,7 +7,8 @@
 //!
 //! | To | Call |
 //! | --- | --- |
-//! | read a file or a folder into a sketch | [`sketch_path`] |
+//! | make a sketch or a collection of files and folders | [`sketching::Job`] |
+//! | add a file or a folder to a sketch that you have | [`sketch_path`] |
 //! | make a set of each record, or of each group of records | [`collect_records`], [`Collector`] |
 //! | get the keys of a whole input | [`Source::open`], then [`Input::for_each_keys`] or [`Input::fold`] |
 //! | get them by record, on any thread | [`Input::records`], then [`Chunk::for_each_record`] |
@@ -17,12 +18,13 @@
 //! | read or write the files of Theta, Mash and sourmash | [`foreign`] |
 //!
 //! A [`Reading`] holds the options. Nothing is printed: warnings and progress go to its
-//! [`Observer`]. Messages name the flags of the `minwise` command, and each option has the name of
-//! its flag. `docs/inputs.md` defines the formats.
+//! [`Observer`]. Each option has the name of its flag in the `minwise` command, and a [`Message`]
+//! lets a front end spell it in its own way. `docs/inputs.md` defines the formats.
 
-pub mod arrow;
+pub use minwise_arrow as arrow;
 pub mod corpus;
 pub mod foreign;
+pub mod sketching;
 
 mod error;
 mod input;
@@ -31,7 +33,6 @@ mod message;
 mod observer;
 mod options;
 mod records;
-mod sketching;
 mod write;
 
 pub use error::{Error, ErrorKind, Result};

@@ -112,7 +112,11 @@ class Error(ValueError):
 
 def from_bytes(data: ReadableBuffer) -> _Kind | Collection | LshIndex: ...
 def sketch_file(
-    paths: _Paths, like: Sketch | None = None, **options: Unpack[_Reading]
+    paths: _Paths,
+    like: Sketch | None = None,
+    *,
+    items: str | None = None,
+    **options: Unpack[_Reading],
 ) -> _Kind: ...
 def dedup(
     inputs: _Paths,
@@ -433,6 +437,7 @@ class Collection(Generic[_Member]):
         *,
         each: Literal["file", "record"] | None = None,
         by: str | int | None = None,
+        items: str | None = None,
         **options: Unpack[_Reading],
     ) -> Collection[_Member]: ...
     @property

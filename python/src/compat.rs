@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use minwise::{AnySketch, Family, Sketch as _, compat};
 use minwise_files::arrow::KeyReader;
 use minwise_files::foreign::{self, Choice, Format};
+use minwise_files::sketching::Stored;
 use pyo3::prelude::*;
 
 use crate::error::{Result, value_error};
@@ -105,7 +106,7 @@ pub fn _extend_int32(sketch: &Bound<'_, Scaled>, values: &Bound<'_, PyAny>) -> R
     }
     let (reader, sketch) =
         (KeyReader::new(minwise::Items::Ints, hash.keyer().with_int32())?, held(sketch));
-    input::stream(values, reader, true, &mut |keys| sketch.writing().insert_slice(keys))
+    input::stream(values, reader.for_sets(), &mut |keys| sketch.writing().insert_slice(keys))
 }
 
 #[pyfunction]
@@ -141,14 +142,9 @@ pub fn _save_foreign(py: Python<'_>, path: PathBuf, entries: Vec<PyRef<'_, Entry
     let entries = copies(&entries);
     let first: &AnySketch =
         &entries.first().ok_or_else(|| value_error("there is no sketch"))?.sketch;
-    let format = Format::for_path(&path, first).ok_or_else(|| {
-        value_error("`save` is for other tools' hashes and files: store ours with `to_bytes`")
-    })?;
-    Ok(py.detach(|| {
-        let bytes = foreign::write(format, &entries)?;
-        let mut out = minwise_files::Output::create(&path)?;
-        std::io::Write::write_all(&mut out, &bytes)
-            .map_err(|error| minwise_files::Error::io(path.display(), error))?;
-        out.commit()
-    })?)
+    if Format::for_path(&path, first).is_none() {
+        let cause = "`save` is for other tools' hashes and files: store ours with `to_bytes`";
+        return Err(value_error(cause));
+    }
+    Ok(py.detach(|| Stored::Foreign(entries).save(&path))?)
 }

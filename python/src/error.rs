@@ -1,7 +1,7 @@
 //! The crate's errors as Python exceptions.
 
 use minwise::ErrorKind;
-use minwise_files::arrow;
+use minwise_files::{Message, arrow};
 use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 
@@ -70,18 +70,38 @@ impl From<Failure> for PyErr {
 fn of_file(error: minwise_files::Error) -> PyErr {
     use minwise_files::ErrorKind as Kind;
 
+    let text = with_keywords(&error.message());
     let kind = match (error.kind(), error.io_error().and_then(std::io::Error::raw_os_error)) {
         // Given a number, Python chooses the subclass, such as `FileNotFoundError`.
         (Kind::Io, Some(number)) if cfg!(unix) => {
-            return PyOSError::new_err((number, error.to_string()));
+            return PyOSError::new_err((number, text));
         }
-        (Kind::Io, _) => return std::io::Error::from(error).into(),
+        (Kind::Io, _) => {
+            return std::io::Error::new(std::io::Error::from(error).kind(), text).into();
+        }
         (Kind::Unreadable | Kind::BadRecord | Kind::Changed, _) => "unreadable",
         (Kind::Damaged, _) => "corrupt",
         (Kind::Sketch, _) => "mismatch",
         _ => "invalid-argument",
     };
-    raised(kind, error.to_string())
+    raised(kind, text)
+}
+
+/// The text of a message about files, with each setting spelled as a keyword argument.
+pub fn with_keywords(message: &Message) -> String {
+    const SWITCHES: [&str; 7] =
+        ["against-only", "annotate", "files", "no-header", "no-quotes", "quotes", "skip-bad"];
+    message.spelled(|name, value| {
+        let keyword = name.replace('-', "_");
+        match value {
+            Some(number) if number.parse::<f64>().is_ok() => format!("`{keyword}={number}`"),
+            Some(text) => format!("`{keyword}={text:?}`"),
+            // What the command prints as JSON, a call returns.
+            None if name == "json" => "the result".into(),
+            None if SWITCHES.contains(&name) => format!("`{keyword}=True`"),
+            None => format!("`{keyword}`"),
+        }
+    })
 }
 
 fn raised(kind: &str, message: String) -> PyErr {

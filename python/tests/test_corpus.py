@@ -70,7 +70,7 @@ def test_a_saved_index_brings_its_settings(shards):
     marked = pq.read_table(output)
     assert marked["minwise_keep"].to_pylist() == [True] * 4 + [False, True]
     assert marked["minwise_reference"][4].as_py() == f"{shards / 'old.parquet'}:1"
-    with pytest.raises(minwise.Error, match="saved with --threshold"):
+    with pytest.raises(minwise.Error, match="saved with `threshold="):
         minwise.dedup(shards / "in", against=index, threshold=0.5, **options)
 
 

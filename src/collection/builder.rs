@@ -52,6 +52,15 @@ impl CollectionBuilder {
         &self.collection.template
     }
 
+    /// The name of the member at `place`.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such member.
+    pub fn name(&self, place: u32) -> &str {
+        self.collection.name(place as usize)
+    }
+
     /// The number of the member that has this name. A new name gets an empty member, at the end.
     ///
     /// # Errors

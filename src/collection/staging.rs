@@ -1,7 +1,7 @@
 //! Hashes on their way to the lists of many members.
 //!
 //! Putting each hash straight on its list would miss the cache every time, and would grow every
-//! list many times over. So hashes wait with those of 255 neighbouring members, and such a *shelf*
+//! list many times over. So hashes wait with those of 255 neighbouring members, and such a *partition*
 //! is sorted out in one go, in cache, once it has a few times as many as its lists hold.
 
 use super::lists::{List, Rule};
@@ -10,8 +10,8 @@ use crate::sketch::shared::sort::sorted_distinct;
 
 /// The rows that are hashed together: they stay in the first-level cache.
 const ROWS: usize = 2048;
-/// The members of one shelf.
-const SHELF: usize = 256;
+/// The members of one partition.
+const PARTITION: usize = 256;
 /// So many hashes may wait in all however few are held, at 9 bytes each.
 const BUDGET: usize = 1 << 22;
 /// The slots of the cache of repeats: it fits a second-level cache.
@@ -22,14 +22,14 @@ pub(super) struct Staging {
     rule: Rule,
     /// For each list: hashes from here up cannot matter. Most rows read nothing else.
     pub limits: Vec<u64>,
-    shelves: Vec<Shelf>,
+    partitions: Vec<Partition>,
     /// While most hashes are repeats, and few are held: some that have come, in the slots that
     /// `fresh` gives them. Otherwise it is empty.
     recent: Vec<u64>,
 }
 
 #[derive(Clone, Default)]
-struct Shelf {
+struct Partition {
     hashes: Vec<u64>,
     /// The member of each hash.
     members: Vec<u8>,
@@ -40,14 +40,14 @@ struct Shelf {
 impl Staging {
     pub(super) fn new(rule: Rule, lists: &[List]) -> Self {
         let mut staging =
-            Self { rule, limits: Vec::new(), shelves: Vec::new(), recent: Vec::new() };
+            Self { rule, limits: Vec::new(), partitions: Vec::new(), recent: Vec::new() };
         lists.iter().for_each(|list| staging.add_member(list));
         staging
     }
 
     pub(super) fn add_member(&mut self, list: &List) {
         self.limits.push(self.rule.limit(list));
-        self.shelves.resize_with(self.limits.len().div_ceil(SHELF), Shelf::default);
+        self.partitions.resize_with(self.limits.len().div_ceil(PARTITION), Partition::default);
         if self.limits.len() > SLOTS {
             self.recent = Vec::new();
         }
@@ -99,29 +99,30 @@ impl Staging {
     /// Takes a hash that is below its member's threshold.
     #[inline]
     pub(super) fn add(&mut self, lists: &mut [List], at: usize, hash: u64) {
-        let shelf = &mut self.shelves[at / SHELF];
-        shelf.hashes.push(hash);
-        shelf.members.push(at as u8);
-        if shelf.hashes.len() >= shelf.room {
-            self.make_room(lists, at / SHELF);
+        let partition = &mut self.partitions[at / PARTITION];
+        partition.hashes.push(hash);
+        partition.members.push(at as u8);
+        if partition.hashes.len() >= partition.room {
+            self.make_room(lists, at / PARTITION);
         }
     }
 
     #[inline(never)]
-    fn make_room(&mut self, lists: &mut [List], shelf: usize) {
-        let least = (BUDGET / self.shelves.len()).clamp(4 * SHELF, 64 * SHELF);
-        let waiting = self.shelves[shelf].hashes.len();
+    fn make_room(&mut self, lists: &mut [List], partition: usize) {
+        let least = (BUDGET / self.partitions.len()).clamp(4 * PARTITION, 64 * PARTITION);
+        let waiting = self.partitions[partition].hashes.len();
         if waiting < least {
-            self.shelves[shelf].room = least;
+            self.partitions[partition].room = least;
             return;
         }
-        let repeats = self.clear_shelf(lists, shelf);
-        let held = lists[shelf * SHELF..].iter().take(SHELF).map(|list| list.hashes.len());
+        let repeats = self.clear_partition(lists, partition);
+        let held =
+            lists[partition * PARTITION..].iter().take(PARTITION).map(|list| list.hashes.len());
         // Short lists may grow fourfold, since they cost more to visit than to copy.
-        let room = held.clone().map(|held| self.rule.k.min(held + 2 * held.min(SHELF)));
-        self.shelves[shelf].room = least.max(room.sum());
-        // This shelf stands for all.
-        let fits = (held.sum::<usize>() * self.shelves.len()).max(lists.len()) <= SLOTS;
+        let room = held.clone().map(|held| self.rule.k.min(held + 2 * held.min(PARTITION)));
+        self.partitions[partition].room = least.max(room.sum());
+        // This partition is taken as a sample of them all.
+        let fits = (held.sum::<usize>() * self.partitions.len()).max(lists.len()) <= SLOTS;
         if !fits {
             self.recent = Vec::new();
         } else if 2 * repeats > waiting {
@@ -130,10 +131,10 @@ impl Staging {
         }
     }
 
-    /// Moves a shelf's hashes to their lists. Returns how many were repeats, or were too large.
-    fn clear_shelf(&mut self, lists: &mut [List], shelf: usize) -> usize {
-        let Shelf { hashes, members, .. } = &mut self.shelves[shelf];
-        let mut ends = [0; SHELF];
+    /// Moves a partition's hashes to their lists. Returns how many were repeats, or were too large.
+    fn clear_partition(&mut self, lists: &mut [List], partition: usize) -> usize {
+        let Partition { hashes, members, .. } = &mut self.partitions[partition];
+        let mut ends = [0; PARTITION];
         members.iter().for_each(|&member| ends[usize::from(member)] += 1);
         ends.iter_mut().fold(0, |start, end| start + std::mem::replace(end, start));
         let mut grouped = vec![0; hashes.len()];
@@ -142,7 +143,7 @@ impl Staging {
             ends[usize::from(member)] += 1;
         }
         let (mut start, mut repeats) = (0, 0);
-        for (at, end) in (shelf * SHELF..).zip(ends) {
+        for (at, end) in (partition * PARTITION..).zip(ends) {
             if start < end {
                 let before = lists[at].hashes.len();
                 self.unite(&mut lists[at], at, sorted_distinct(&grouped[start..end]));
@@ -166,9 +167,9 @@ impl Staging {
     }
 
     pub(super) fn finish(mut self, lists: &mut [List]) {
-        for shelf in 0..self.shelves.len() {
-            self.clear_shelf(lists, shelf);
-            self.shelves[shelf] = Shelf::default();
+        for partition in 0..self.partitions.len() {
+            self.clear_partition(lists, partition);
+            self.partitions[partition] = Partition::default();
         }
     }
 }

@@ -4,15 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use minwise::{AnySketch, Scaled};
-use rayon::prelude::*;
+use minwise_files::sketching::Stored;
 
-use crate::gather::{Folders, Inputs};
 use crate::message::usage;
 use crate::output;
 use crate::reading::{ReadingFlags, report_skipped};
-use crate::sets::{self, Grouping, Named};
-use crate::settings::Settings;
-use crate::stored::Stored;
+use crate::settings::SketchFlags;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -23,7 +20,7 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     #[command(flatten)]
-    settings: Settings,
+    settings: SketchFlags,
     #[command(flatten)]
     reading: ReadingFlags,
 }
@@ -43,20 +40,19 @@ pub fn run(args: Args, operation: Operation) -> Result<()> {
         Operation::Subtract => ("subtract", AnySketch::subtract, ""),
     };
     output::check_sketch_path(&args.output)?;
-    let reading = args.reading.reading();
-    let inputs = Inputs::new(&args.inputs, Some(&args.output), &args.settings, &reading)?;
-    let sets: Vec<Named> = match &args.inputs[..] {
+    let mut job = args.settings.job(&args.inputs, &args.reading);
+    job.output = Some(args.output.clone());
+    let inputs = args.settings.shared.open(&job)?;
+    let sets = match &args.inputs[..] {
         [only]
             if operation == Operation::Intersect && (only.is_dir() || inputs.has_collection()) =>
         {
-            sets::into_named(inputs.parts(&Grouping::default(), Folders::SetEachFile)?)
+            inputs.named_sets()?
         }
         [_] => bail!(usage(format!("{verb} needs two inputs or more{or_one}"))),
-        all => {
-            (0..all.len()).into_par_iter().map(|at| inputs.argument(at)).collect::<Result<_>>()?
-        }
+        _ => inputs.union_of_each()?,
     };
-    report_skipped(&reading);
+    report_skipped(&job.reading);
 
     let (first, rest) = sets.split_first().context("the input holds no set")?;
     let mut result: AnySketch = first.sketch.to_scaled().context(first.name.clone())?.into();
@@ -64,5 +60,5 @@ pub fn run(args: Args, operation: Operation) -> Result<()> {
         let failed = || format!("cannot {verb} {}", set.name);
         result = apply(&result, &set.sketch).with_context(failed)?.into();
     }
-    Stored::Sketch(result).save(&args.output)
+    Ok(Stored::Sketch(result).save(&args.output)?)
 }

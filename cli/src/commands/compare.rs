@@ -1,25 +1,22 @@
 //! `minwise compare`.
 
 use std::fs;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use minwise::{AnySketch, Estimator, Pairs};
+use minwise_files::sketching::{Grouping, NamedSet};
 use rayon::prelude::*;
 
 use crate::compare::answers::{Answers, similarity};
 use crate::compare::listing::{Listing, Style};
 use crate::compare::{matrix, plot};
 use crate::flags::share;
-use crate::gather::{Entry, Folders, Inputs};
 use crate::message::usage;
 use crate::output::{self, Report};
 use crate::pages;
 use crate::reading::{ReadingFlags, report_skipped};
-use crate::sets::{self, Grouping, Named, Part, Sets};
-use crate::settings::Settings;
-use crate::stored::Shelf;
+use crate::settings::{GroupingFlags, SketchFlags};
 
 /// A page of output has up to this many pairs, all of one row.
 const PAGE: usize = 4096;
@@ -31,13 +28,13 @@ pub struct Args {
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     #[command(flatten)]
-    settings: Settings,
+    settings: SketchFlags,
     /// union takes the k least hashes of two sets together; full takes all that both sketches can
     /// speak for, and errs less
     #[arg(long, value_name = "NAME", default_value_t)]
     estimator: Estimator,
     #[command(flatten)]
-    grouping: Grouping,
+    grouping: GroupingFlags,
     #[command(flatten)]
     reading: ReadingFlags,
     #[command(flatten)]
@@ -101,66 +98,39 @@ pub fn run(args: Args) -> Result<()> {
     if args.lists_pairs() { list(&args, &sets, &pairs) } else { Ok(()) }
 }
 
-fn read(args: &Args) -> Result<Vec<Named>> {
+fn read(args: &Args) -> Result<Vec<NamedSet>> {
     const TOO_FEW: &str = "compare needs two inputs or more, or one folder or collection";
-    let is_lone = matches!(&args.inputs[..], [only] if !only.is_dir()) && !args.grouping.is_given();
-    let reading = args.grouping.applied_to(args.reading.reading());
-    let inputs = Inputs::new(&args.inputs, args.plot.as_deref(), &args.settings, &reading);
-    let inputs = match inputs {
-        Ok(inputs) if is_lone && !inputs.has_collection() => bail!(usage(TOO_FEW)),
-        Err(error) if is_lone && !args.inputs[0].exists() => {
+    let asked = args.grouping.grouping();
+    let is_alone = args.inputs.len() == 1 && asked.is_none();
+    let is_lone_file = is_alone && !args.inputs[0].is_dir();
+    let mut job = args.settings.job(&args.inputs, &args.reading);
+    job.grouping = asked.unwrap_or(if is_alone { Grouping::Auto } else { Grouping::EachInput });
+    job.output.clone_from(&args.plot);
+    let inputs = match args.settings.shared.open(&job) {
+        Ok(inputs) if is_lone_file && !inputs.has_collection() => bail!(usage(TOO_FEW)),
+        Err(error) if is_lone_file && !args.inputs[0].exists() => {
             return Err(error.context(usage(TOO_FEW)));
         }
         inputs => inputs?,
     };
-    let folders = if args.inputs.len() == 1 { Folders::SetEachFile } else { Folders::OneSet };
-    args.check_size(inputs.least_sets(&args.grouping, folders))?;
-    let parts = match &inputs.groups[0][..] {
-        [Entry { shelf: Some(shelf), source, .. }] if is_lone => {
-            let sets = members(shelf, &inputs).with_context(|| source.name())?;
-            vec![Part { origin: source.name(), sets: Sets::Apart(sets) }]
-        }
-        _ => inputs.parts(&args.grouping, folders)?,
-    };
-    report_skipped(&reading);
+    args.check_size(inputs.least_sets())?;
+    let sets = inputs.named_sets()?;
+    report_skipped(&job.reading);
 
-    let count = parts.iter().map(|it| it.sets.len()).sum();
-    args.check_size(count)?;
-    match &args.inputs[..] {
-        [only] if count < 2 && only.is_dir() && !args.grouping.is_given() => {
-            bail!("{} holds fewer than two files", only.display())
-        }
-        _ => ensure!(count >= 2, "the input holds fewer than two sets"),
+    args.check_size(sets.len())?;
+    if sets.len() < 2 && is_alone && !is_lone_file {
+        bail!("{} holds fewer than two files", args.inputs[0].display());
     }
-    let plain = |set: Named| Ok(Named { sketch: set.sketch.into_plain()?, ..set });
-    sets::into_named(parts).into_iter().map(plain).collect()
-}
-
-/// Loads on all threads, straight into the sets: loading is a fifth of the work of a matrix.
-fn members(shelf: &Shelf, inputs: &Inputs<'_>) -> Result<Vec<Named>> {
-    let (catalog, blocks) = (&shelf.catalog, shelf.catalog.blocks(1 << 16));
-    let is_kept = inputs.adopt(catalog.template().clone())? == *catalog.template();
-    let load = |blocks: &[Range<usize>]| {
-        let (mut reader, mut sets) = (shelf.reader()?, Vec::new());
-        for members in blocks {
-            let some = catalog.load(members.clone(), reader.read(members.clone())?)?;
-            for at in 0..some.len() {
-                let set = Named::new(some.name(at).to_owned(), some.sketch(at), None);
-                sets.push(if is_kept {
-                    set
-                } else {
-                    Named { sketch: inputs.adopt(set.sketch)?, ..set }
-                });
-            }
-        }
-        Ok(sets)
+    ensure!(sets.len() >= 2, "the input holds fewer than two sets");
+    let plain = |mut set: NamedSet| {
+        set.sketch = set.sketch.into_plain()?;
+        Ok(set)
     };
-    let runs = blocks.par_chunks(16).map(load).collect::<Result<Vec<_>>>()?;
-    Ok(runs.into_iter().flatten().collect())
+    sets.into_iter().map(plain).collect()
 }
 
 /// Finds a mismatch before any result is printed, and names its sets.
-fn index(sets: &[Named], estimator: Estimator) -> Result<Pairs<'_>> {
+fn index(sets: &[NamedSet], estimator: Estimator) -> Result<Pairs<'_>> {
     Pairs::par_new(sets.iter().map(|it| &it.sketch), estimator).or_else(|error| {
         for b in &sets[1..] {
             let failed = || format!("cannot compare {} and {}", sets[0].name, b.name);
@@ -170,7 +140,7 @@ fn index(sets: &[Named], estimator: Estimator) -> Result<Pairs<'_>> {
     })
 }
 
-fn list(args: &Args, sets: &[Named], pairs: &Pairs<'_>) -> Result<()> {
+fn list(args: &Args, sets: &[NamedSet], pairs: &Pairs<'_>) -> Result<()> {
     let plain = if args.as_table { Style::Table } else { Style::Text };
     let (listing, len) = (Listing::new(&args.report, plain, &sets[0].sketch), sets.len());
     let tasks = (0..len).flat_map(|a| (a + 1..len).step_by(PAGE).map(move |first| (a, first)));
@@ -188,7 +158,7 @@ fn list(args: &Args, sets: &[Named], pairs: &Pairs<'_>) -> Result<()> {
     })
 }
 
-fn draw(path: &Path, sets: &[Named], pairs: &Pairs<'_>) -> Result<()> {
+fn draw(path: &Path, sets: &[NamedSet], pairs: &Pairs<'_>) -> Result<()> {
     let mut cells = vec![0.0; sets.len() * sets.len()];
     cells.par_chunks_mut(sets.len()).enumerate().for_each(|(a, row)| {
         for (cell, pair) in row.iter_mut().zip(pairs.row(a, 0..sets.len())) {

@@ -6,15 +6,14 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use clap::value_parser;
 use minwise::{AnySketch, Estimate};
+use minwise_files::sketching::Sets;
 use serde_json::{Value, json};
 
 use crate::cell::push_name;
-use crate::gather::{Folders, Inputs};
 use crate::output::{self, Report, estimate_json};
 use crate::pages;
 use crate::reading::{ReadingFlags, report_skipped};
-use crate::sets::{Part, Splitting};
-use crate::settings::Settings;
+use crate::settings::{SketchFlags, Splitting};
 
 /// A page of output has up to this many sets.
 const PAGE: usize = 1024;
@@ -28,7 +27,7 @@ pub struct Args {
     #[arg(long, value_name = "COUNTS", value_delimiter = ',', value_parser = value_parser!(u64).range(1..))]
     rarity: Vec<u64>,
     #[command(flatten)]
-    settings: Settings,
+    settings: SketchFlags,
     #[command(flatten)]
     splitting: Splitting,
     #[command(flatten)]
@@ -38,17 +37,18 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (settings, grouping) = (args.settings.with_rarity(&args.rarity), &args.splitting.grouping);
-    let reading = grouping.applied_to(args.reading.reading());
-    let inputs = Inputs::new(&args.inputs, None, &settings, &reading)?;
+    let mut job = args.settings.job(&args.inputs, &args.reading);
+    (job.grouping, job.settings.rarity) =
+        (args.splitting.grouping(), args.rarity.iter().copied().max());
+    let inputs = args.settings.shared.open(&job)?;
     let counter = Counter { rarity: &args.rarity, report: &args.report };
-    if args.splitting.is_wanted(inputs.has_collection()) {
-        let parts = inputs.parts(grouping, Folders::SetEachFile)?;
-        report_skipped(&reading);
+    if inputs.is_split() {
+        let parts = inputs.sets()?;
+        report_skipped(&job.reading);
         return counter.print_each(&parts);
     }
-    let sketch = inputs.all()?;
-    report_skipped(&reading);
+    let sketch = inputs.union()?;
+    report_skipped(&job.reading);
     let counts = counter.counts(&sketch)?;
     if args.report.json {
         return output::print(&format!("{}\n", counts.added_to(json!({}))));
@@ -80,9 +80,9 @@ impl Counter<'_> {
     }
 
     /// A line for each set.
-    fn print_each(&self, parts: &[Part]) -> Result<()> {
-        let firsts = |part: &Part| (0..part.sets.len()).step_by(PAGE);
-        let tasks = parts.iter().flat_map(|part| firsts(part).map(|first| (&part.sets, first)));
+    fn print_each(&self, parts: &[Sets]) -> Result<()> {
+        let firsts = |sets: &Sets| (0..sets.len()).step_by(PAGE);
+        let tasks = parts.iter().flat_map(|sets| firsts(sets).map(move |first| (sets, first)));
         pages::print(tasks, |(sets, first), page| {
             for at in first..sets.len().min(first + PAGE) {
                 let (out, counts) = (&mut page.bytes, self.counts(&sets.sketch(at))?);

@@ -4,13 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use minwise::AnySketch;
+use minwise_files::sketching::Job;
 use serde_json::json;
 
 use crate::flags::Shared;
-use crate::gather::Inputs;
 use crate::output::{self, Report, estimate_json};
 use crate::reading::{ReadingFlags, report_skipped};
-use crate::settings::Settings;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -25,13 +24,13 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let reading = args.reading.reading();
-    let settings = Settings::for_walk(args.shared);
-    let AnySketch::Entropy(walk) = Inputs::new(&[args.input], None, &settings, &reading)?.all()?
-    else {
+    let mut job = Job::new([args.input]);
+    (job.reading, job.settings) = (args.reading.reading(), args.shared.settings());
+    job.settings.walk = true;
+    let AnySketch::Entropy(walk) = args.shared.open(&job)?.union()? else {
         bail!("the input is not a walk");
     };
-    report_skipped(&reading);
+    report_skipped(&job.reading);
     let entropy = args.report.bounded(walk.entropy())?;
     output::print(&if args.report.json {
         format!("{}\n", json!({ "entropy": estimate_json(entropy) }))

@@ -2,15 +2,13 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
-use minwise::Sketch;
+use anyhow::{Context, Result};
 use minwise_files::Source;
+use minwise_files::sketching::Stored;
 
-use crate::foreign::{self, Picking};
 use crate::output;
 use crate::reading::ReadingFlags;
-use crate::settings::is_blank;
-use crate::stored::{Plain, Stored};
+use crate::settings::Picking;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,33 +30,7 @@ pub fn run(args: Args) -> Result<()> {
     let mut union = Stored::read(&first, &reading, &choice)?;
     for source in sources {
         let failed = || format!("cannot merge {} and {}", first.name(), source.name());
-        union = merged(union, Stored::read(&source, &reading, &choice)?).with_context(failed)?;
+        union = union.merged(Stored::read(&source, &reading, &choice)?).with_context(failed)?;
     }
-    union.save(&args.output)
-}
-
-fn merged(a: Stored, b: Stored) -> Result<Stored> {
-    let plain = match (a, b) {
-        (Stored::Foreign(a), Stored::Foreign(b)) if (a.len() == 1) == (b.len() == 1) => {
-            return foreign::merged(a, b).map(Stored::Foreign);
-        }
-        (a, b) => (a.into_plain()?, b.into_plain()?),
-    };
-    match plain {
-        (Plain::Sketch(mut a), Plain::Sketch(mut b)) => {
-            if is_blank(&a) {
-                a = a.with_items(b.items())?;
-            } else if is_blank(&b) {
-                b = b.with_items(a.items())?;
-            }
-            Ok(a.merge(&b).map(|()| Stored::Sketch(a))?)
-        }
-        (Plain::Collection(mut a), Plain::Collection(b)) => {
-            Ok(a.merge(&b).map(|()| Stored::Collection(a))?)
-        }
-        _ => bail!(
-            "only one is a collection: `minwise sketch` adds a sketch to it, or with --union makes \
-             one sketch of both"
-        ),
-    }
+    Ok(union.save(&args.output)?)
 }

@@ -6,13 +6,13 @@ use anyhow::{Context, Result, ensure};
 use minwise::{AnySketch, Collection, Family, Sketch};
 use minwise_files::Source;
 use minwise_files::foreign::Entry;
+use minwise_files::sketching::Stored;
 use serde_json::{Value, json};
 
 use crate::cell::push_name;
-use crate::foreign::Picking;
 use crate::output::{self, estimate_json};
 use crate::reading::ReadingFlags;
-use crate::stored::{Plain, Stored};
+use crate::settings::Picking;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -36,9 +36,11 @@ pub fn run(args: Args) -> Result<()> {
         Stored::Foreign(entries) => description(&entries[0]),
         _ => Facts::new(),
     };
-    match stored.into_plain().with_context(|| source.name())? {
-        Plain::Sketch(sketch) => show_sketch(&sketch, more, args.json),
-        Plain::Collection(collection) => show_collection(&collection, args.json),
+    match stored.members() {
+        None => show_sketch(&stored.into_union()?, more, args.json),
+        Some(_) => {
+            show_collection(&stored.into_collection().with_context(|| source.name())?, args.json)
+        }
     }
 }
 

@@ -2,17 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
-use minwise_files::foreign::{self, Entry, Format};
+use anyhow::Result;
+use minwise_files::sketching::Tool;
 
-use crate::foreign::Tool;
-use crate::gather::{Folders, Inputs};
-use crate::message::usage;
 use crate::output;
 use crate::reading::{ReadingFlags, report_skipped};
-use crate::sets::{self, Each, Splitting};
-use crate::settings::Settings;
-use crate::stored::Stored;
+use crate::settings::{SketchFlags, Splitting};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -28,7 +23,7 @@ pub struct Args {
     rarity: Vec<u64>,
     /// Hash and store as this tool does, with its defaults; nothing is proved of its hash
     #[arg(long = "as", value_name = "TOOL", conflicts_with_all = ["rarity", "window", "epsilon"])]
-    tool: Option<Tool>,
+    tool: Option<ToolName>,
     /// Keep how often each hash came, in a file of sourmash or Mash
     #[arg(long, conflicts_with = "by")]
     abundance: bool,
@@ -36,11 +31,18 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(3..=4))]
     theta_version: Option<u8>,
     #[command(flatten)]
-    settings: Settings,
+    settings: SketchFlags,
     #[command(flatten)]
     splitting: Splitting,
     #[command(flatten)]
     reading: ReadingFlags,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum ToolName {
+    Theta,
+    Mash,
+    Sourmash,
 }
 
 /// The value is optional, so an input that follows the bare flag lands here.
@@ -51,39 +53,16 @@ fn count(text: &str) -> Result<u64, &'static str> {
 
 pub fn run(args: Args) -> Result<()> {
     output::check_sketch_path(&args.output)?;
-    let (mut settings, grouping) =
-        (args.settings.with_rarity(&args.rarity), &args.splitting.grouping);
-    (settings.tool, settings.abundance) = (args.tool, args.abundance);
-    let reading = grouping.applied_to(args.reading.reading());
-    let inputs = Inputs::new(&args.inputs, Some(&args.output), &settings, &reading)?;
-    let is_split = args.splitting.is_wanted(inputs.has_collection());
-    let mut format = Format::for_path(&args.output, &inputs.empty);
-    let is_theta = format == Some(Format::Theta3);
-    let is_described = format.is_some() && !is_theta;
-    ensure!(is_theta || args.theta_version.is_none(), usage("--theta-version needs a Theta file"));
-    ensure!(is_described || !args.abundance, usage("--abundance needs a file of sourmash or Mash"));
-    let advice = "a Theta file holds one sketch: for a collection of them, end -o with .mws";
-    ensure!(!(is_theta && is_split), usage(advice));
-    if args.theta_version == Some(4) {
-        format = Some(Format::Theta4);
-    }
-    if let Some(format) = format {
-        // Refuses what the format cannot hold, before the work.
-        foreign::write(format, &[Entry::counted("", inputs.empty.clone())?]).map_err(usage)?;
-    }
-
-    let made = if is_described && grouping.by.is_none() {
-        let entries = inputs.entries(is_split.then(|| grouping.each.unwrap_or(Each::File)))?;
-        ensure!(!entries.is_empty(), "the input has no sequence to sketch");
-        Stored::Foreign(entries)
-    } else if is_split {
-        // Refuses a kind that no collection holds, before the work.
-        sets::collect(Vec::new(), &inputs.empty)?;
-        let parts = inputs.parts(grouping, Folders::SetEachFile)?;
-        Stored::Collection(sets::collect(parts, &inputs.empty)?)
-    } else {
-        Stored::Sketch(inputs.all()?)
-    };
-    report_skipped(&reading);
-    made.save_as(&args.output, format)
+    let mut job = args.settings.job(&args.inputs, &args.reading);
+    (job.grouping, job.output) = (args.splitting.grouping(), Some(args.output));
+    (job.settings.rarity, job.theta_version) = (args.rarity.into_iter().max(), args.theta_version);
+    job.settings.abundance = args.abundance;
+    job.settings.tool = args.tool.map(|name| match name {
+        ToolName::Theta => Tool::Theta,
+        ToolName::Mash => Tool::Mash,
+        ToolName::Sourmash => Tool::Sourmash,
+    });
+    args.settings.shared.open(&job)?.run()?;
+    report_skipped(&job.reading);
+    Ok(())
 }

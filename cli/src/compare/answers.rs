@@ -1,8 +1,7 @@
 //! The answers about one pair, with what the command knows of its inputs and a sketch does not.
 
 use minwise::{Comparison, Estimate, Pair};
-
-use crate::sets::Fill;
+use minwise_files::sketching::Fill;
 
 const NO_SAMPLE: &str = "no sample, as the set is so small beside the other; raise -k";
 const NO_ITEMS: &str = "the sketch holds no item to compare";

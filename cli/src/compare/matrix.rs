@@ -4,20 +4,20 @@ use std::collections::HashMap;
 
 use anyhow::{Result, bail};
 use minwise::{Pairs, Sketch};
+use minwise_files::sketching::NamedSet;
 
 use super::answers::{mash_distance, similarity};
 use crate::cell::push_fixed;
 use crate::message::printable;
 use crate::output;
 use crate::pages;
-use crate::sets::Named;
 
 /// The most sets in a matrix: 3.6 GB of text.
 pub const MAX_SETS: usize = 20_000;
 /// A page has about this many cells.
 const CELLS: usize = 1 << 13;
 
-pub fn print(sets: &[Named], pairs: &Pairs<'_>) -> Result<()> {
+pub fn print(sets: &[NamedSet], pairs: &Pairs<'_>) -> Result<()> {
     let (labels, len) = (labels(sets)?, sets.len());
     let kmer_length = sets[0].sketch.items().kmer_length();
     let distance = |it: f64| kmer_length.map_or(1.0 - it, |length| mash_distance(it, length));
@@ -47,8 +47,8 @@ pub fn print(sets: &[Named], pairs: &Pairs<'_>) -> Result<()> {
 }
 
 /// A name ends at its first space, so it has `_` for each.
-fn labels(sets: &[Named]) -> Result<Vec<String>> {
-    let label = |set: &Named| match printable(&set.name.replace(char::is_whitespace, "_")) {
+fn labels(sets: &[NamedSet]) -> Result<Vec<String>> {
+    let label = |set: &NamedSet| match printable(&set.name.replace(char::is_whitespace, "_")) {
         label if label.is_empty() => "_".to_owned(),
         label => label.into_owned(),
     };

@@ -73,7 +73,7 @@ impl Args {
         job.items = self.shared.items;
         job.k = self.shared.k;
         job.threshold = self.threshold;
-        job.hash = Some(self.shared.hash(job.saved_hash()?.as_ref())?);
+        job.hash = Some(self.shared.settings().polynomial(job.saved_hash()?.as_ref())?);
         job.output.clone_from(&self.output);
         job.output_dir.clone_from(&self.output_dir);
         job.annotate = self.annotate;

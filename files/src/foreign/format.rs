@@ -10,7 +10,7 @@ use minwise::{AnySketch, Family, Sketch};
 /// A format of another tool's sketches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Format {
+pub enum SketchFormat {
     /// A compact Theta sketch in version 3, which every DataSketches reads.
     Theta3,
     /// Version 4, which is compressed. As in DataSketches, a sketch of no hash, or of exactly one
@@ -26,15 +26,15 @@ pub enum Format {
     SigZip,
 }
 
-const ENDINGS: [(&str, Format); 5] = [
-    (".theta", Format::Theta3),
-    (".msh", Format::Msh),
-    (".sig", Format::Sig),
-    (".sig.gz", Format::SigGz),
-    (".zip", Format::SigZip),
+const ENDINGS: [(&str, SketchFormat); 5] = [
+    (".theta", SketchFormat::Theta3),
+    (".msh", SketchFormat::Msh),
+    (".sig", SketchFormat::Sig),
+    (".sig.gz", SketchFormat::SigGz),
+    (".zip", SketchFormat::SigZip),
 ];
 
-impl Format {
+impl SketchFormat {
     /// The format in which to store `sketch` at `path`, or `None` for minwise's own.
     ///
     /// A sketch of one of minwise's functions is always stored in its own form, and so is any at a

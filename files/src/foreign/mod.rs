@@ -4,11 +4,11 @@
 //!
 //! ```
 //! use minwise::compat::Theta;
-//! use minwise_files::foreign::{self, Choice, Entry, Format};
+//! use minwise_files::foreign::{self, Choice, Entry, SketchFormat};
 //!
 //! let mut sketch = Theta::new(4096)?;
 //! sketch.extend(["tea", "coffee"]);
-//! let bytes = foreign::write(Format::Theta3, &[Entry::new("", sketch.clone())])?;
+//! let bytes = foreign::write(SketchFormat::Theta3, &[Entry::new("", sketch.clone())])?;
 //!
 //! let loaded = foreign::read(&bytes, &Choice::default())?.remove(0);
 //! assert_eq!(Theta::try_from(loaded.sketch.to_scaled()?)?, sketch);
@@ -29,7 +29,10 @@ mod unpack;
 mod zip;
 
 pub use entry::{Choice, Entry};
-pub use format::Format;
+pub use format::SketchFormat;
+/// Another name for [`SketchFormat`].
+#[doc(no_inline)]
+pub use format::SketchFormat as Format;
 pub(crate) use format::recognise;
 pub use unpack::UNPACK_FACTOR;
 
@@ -48,11 +51,13 @@ pub const MEMORY_FACTOR: usize = 160;
 pub fn read(bytes: &[u8], choice: &Choice) -> Result<Vec<Entry>> {
     let bytes = unpack::Allowance::of(bytes).gunzipped(bytes)?;
     let bytes = format::without_mark(&bytes);
-    match Format::of_start(&bytes) {
-        Some(Format::Theta3 | Format::Theta4) => Ok(vec![theta::read(&bytes, choice)?]),
-        Some(Format::Msh) => mash::read(&bytes),
-        Some(Format::Sig | Format::SigGz) => sourmash::chosen(sourmash::read(&bytes)?, choice),
-        Some(Format::SigZip) => sourmash::chosen(zip::read(&bytes)?, choice),
+    match SketchFormat::of_start(&bytes) {
+        Some(SketchFormat::Theta3 | SketchFormat::Theta4) => Ok(vec![theta::read(&bytes, choice)?]),
+        Some(SketchFormat::Msh) => mash::read(&bytes),
+        Some(SketchFormat::Sig | SketchFormat::SigGz) => {
+            sourmash::chosen(sourmash::read(&bytes)?, choice)
+        }
+        Some(SketchFormat::SigZip) => sourmash::chosen(zip::read(&bytes)?, choice),
         None => {
             let cause = "it is not a Theta, Mash or sourmash sketch, or its start is damaged";
             Err(Error::new(ErrorKind::Damaged, cause))
@@ -65,12 +70,14 @@ pub fn read(bytes: &[u8], choice: &Choice) -> Result<Vec<Entry>> {
 /// # Errors
 ///
 /// If a sketch has another tool's function, or is of a kind that the format cannot hold.
-pub fn write(format: Format, entries: &[Entry]) -> Result<Vec<u8>> {
+pub fn write(format: SketchFormat, entries: &[Entry]) -> Result<Vec<u8>> {
     match format {
-        Format::Theta3 | Format::Theta4 => theta::write(entries, format == Format::Theta4),
-        Format::Msh => mash::write(entries),
-        Format::Sig => sourmash::write(entries),
-        Format::SigGz => unpack::gzipped(&sourmash::write(entries)?),
-        Format::SigZip => zip::write(entries),
+        SketchFormat::Theta3 | SketchFormat::Theta4 => {
+            theta::write(entries, format == SketchFormat::Theta4)
+        }
+        SketchFormat::Msh => mash::write(entries),
+        SketchFormat::Sig => sourmash::write(entries),
+        SketchFormat::SigGz => unpack::gzipped(&sourmash::write(entries)?),
+        SketchFormat::SigZip => zip::write(entries),
     }
 }

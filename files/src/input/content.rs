@@ -1,6 +1,7 @@
 //! An open input that holds records, and the ways to read it.
 
 use minwise::{AnySketch, Items, Keyer, Sketch};
+use minwise_arrow::KeyReader;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::detect::decide::{Detected, Remark};
@@ -8,7 +9,7 @@ use crate::input::format::{Compression, Format};
 use crate::input::stream::buffer::Buffer;
 use crate::input::stream::encoding::Encoding;
 use crate::input::stream::original::Originals;
-use crate::keys::batching::Cutter;
+
 use crate::keys::feed::{Feed, Tally};
 use crate::message::{Message, message};
 use crate::options::Reading;
@@ -105,6 +106,11 @@ impl Input {
         }
     }
 
+    /// Whether each record has a [label](crate::Record::label).
+    pub(crate) fn has_labels(&self) -> bool {
+        self.reading.label.is_some() || self.format().is_sequences()
+    }
+
     /// Its records, in chunks.
     pub fn records(self, items: Items) -> Result<Chunks> {
         self.cut(items, Way::Records).map(Feed::into_chunks)
@@ -185,8 +191,9 @@ impl Input {
             }
             reading.keyer = reading.keyer.with_int32();
         }
-        let cutter = Cutter::new(items, reading.keyer)?;
-        let context = || InputContext::new(name.clone(), reading.clone(), cutter.clone());
+        let reader =
+            KeyReader::new(items, reading.keyer).map_err(|it| Error::new(ErrorKind::Usage, it))?;
+        let context = || InputContext::new(name.clone(), reading.clone(), reader.clone());
         let (mut cuts, mut document) = (Cuts::Done, None);
         match content {
             Content::Unreadable(cause) => {

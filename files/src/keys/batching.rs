@@ -1,184 +1,191 @@
-//! The text of records to keys.
+//! Gathers the records of a chunk into batches, and hands on their keys: as one stream, or with a
+//! column of labels to a grouper.
 
-use minwise::{Items, Keyer, Shingler, Strings};
+use minwise::Items;
+use minwise_arrow::{Column, Grouper, KeyReader, Value};
 
-use crate::error::{Error, ErrorKind, Result, excerpt};
-use crate::message::Message;
-use crate::records::text::integer::integer;
+use crate::error::Result;
+use crate::records::record::Record;
 use crate::records::text::lines::{self, is_blank};
 
 /// Keys that are handed on at a time. They stay in the second-level cache.
-const RUN: usize = 1 << 14;
+const RUN: usize = 1 << 13;
 /// A longer string is not worth a copy to have it hashed among others.
 const SHORT: usize = 64;
-/// Strings that are hashed together.
-const TOGETHER: usize = 512;
+/// The most rows that wait to be hashed or grouped together.
+const ROWS: usize = 2048;
 
-/// Gives the keys of one record at a time.
-#[derive(Clone)]
-pub struct Cutter {
-    items: Items,
-    keyer: Keyer,
-    shingler: Option<Shingler>,
+/// Where the keys go.
+pub enum Consumer<'a> {
+    /// All of them, in order.
+    Stream(&'a mut dyn FnMut(&[u64])),
+    /// Those of each record to the group of its label.
+    Groups(&'a mut Grouper),
 }
 
-impl Cutter {
-    pub fn new(items: Items, keyer: Keyer) -> Result<Self> {
-        let whole = matches!(items, Items::Keys | Items::Lines | Items::Ints);
-        let shingler = (!whole).then(|| Shingler::with_keyer(items, keyer)).transpose();
-        Ok(Self {
-            items,
-            keyer,
-            shingler: shingler.map_err(|error| Error::new(ErrorKind::Usage, error))?,
+/// Strings laid end to end, which become a column.
+struct PackedStrings {
+    bytes: Vec<u8>,
+    offsets: Vec<i64>,
+}
+
+impl PackedStrings {
+    fn new() -> Self {
+        Self { bytes: Vec::new(), offsets: vec![0] }
+    }
+
+    fn len(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    #[inline]
+    fn push(&mut self, text: &[u8]) {
+        self.bytes.extend_from_slice(text);
+        self.offsets.push(self.bytes.len() as i64);
+    }
+
+    /// Takes the strings out, and leaves room for as many.
+    fn take(&mut self) -> Column {
+        // Short strings are read 16 bytes at a time.
+        self.bytes.extend([0; 16]);
+        let mut next = Self::new();
+        next.bytes.reserve(self.bytes.len().min(ROWS * SHORT));
+        next.offsets.reserve(self.len());
+        let Self { bytes, offsets } = std::mem::replace(self, next);
+        Column::from_strings(bytes, offsets)
+    }
+}
+
+/// Takes records or columns in order. [`flush`](Self::flush) hands on what is left.
+pub struct Batcher<'a> {
+    /// It holds the keys that have not been handed on.
+    pub reader: KeyReader,
+    consumer: Consumer<'a>,
+    /// Whether each record is one string. Those wait in `strings`, to be hashed together.
+    takes_lines: bool,
+    strings: PackedStrings,
+    /// The keys of long strings, and their places among those that wait.
+    long: Vec<(usize, u64)>,
+    /// For groups: the label of each row, and where its keys start.
+    labels: PackedStrings,
+    offsets: Vec<usize>,
+    codes: Vec<u32>,
+}
+
+impl<'a> Batcher<'a> {
+    pub fn new(reader: &KeyReader, consumer: Consumer<'a>) -> Result<Self> {
+        // Blank lines are dropped as they come, so the reader need not look for them again.
+        let takes_lines = reader.items() == Items::Lines;
+        let reader =
+            if takes_lines { KeyReader::new(Items::Keys, reader.keyer())? } else { reader.clone() };
+        let (strings, labels) = (PackedStrings::new(), PackedStrings::new());
+        let (long, offsets, codes) = (Vec::new(), vec![0], Vec::new());
+        Ok(Self { reader, consumer, takes_lines, strings, long, labels, offsets, codes })
+    }
+
+    pub fn has_groups(&self) -> bool {
+        matches!(self.consumer, Consumer::Groups(_))
+    }
+
+    /// Takes one record, which is in the group `label` if there are groups.
+    #[inline]
+    pub fn push(&mut self, record: &Record<'_>, label: &[u8]) -> Result<()> {
+        let text = record.text();
+        match (record.ready_keys(), &mut self.consumer) {
+            (Some(&[key]), _) => self.reader.keys.push(key),
+            (Some(keys), _) => self.reader.keys.extend_from_slice(keys),
+            _ if is_blank(text) => {}
+            _ if self.takes_lines && text.len() <= SHORT => self.strings.push(text),
+            _ if self.takes_lines => {
+                self.long.push((self.strings.len(), self.reader.keyer().key(text)));
+                self.strings.push(&[]);
+            }
+            (_, Consumer::Stream(take)) => self.reader.stream_value(Value::Bytes(text), take)?,
+            (_, Consumer::Groups(_)) => self.reader.push(Value::Bytes(text))?,
+        }
+        if self.has_groups() {
+            self.labels.push(label);
+            self.offsets.push(self.reader.keys.len() + self.strings.len());
+        }
+        let rows = self.strings.len().max(self.labels.len());
+        if rows >= ROWS || self.reader.keys.len() >= RUN { self.flush() } else { Ok(()) }
+    }
+
+    /// Takes a batch of a columnar file, which `reader` turns into keys.
+    pub fn push_columns(
+        &mut self,
+        reader: &mut KeyReader,
+        values: &Column,
+        labels: Option<&Column>,
+    ) -> Result<()> {
+        match (&mut self.consumer, labels) {
+            (Consumer::Stream(take), _) => reader.stream_elements(values, take)?,
+            (Consumer::Groups(grouper), Some(labels)) => {
+                grouper.insert_columns(labels, values, reader)?;
+            }
+            (Consumer::Groups(_), None) => unreachable!("only an input with labels is grouped"),
+        }
+        Ok(())
+    }
+
+    /// Takes the keys that a `reader` of columns has held back.
+    pub fn finish_columns(&mut self, reader: &mut KeyReader) -> Result<()> {
+        if let Consumer::Stream(take) = &mut self.consumer {
+            reader.finish(take)?;
+        }
+        Ok(())
+    }
+
+    /// Takes a chunk of plain text in which each line is one item. There are no groups.
+    pub fn push_lines(&mut self, text: &[u8]) -> Result<()> {
+        lines::for_each_batch(text, |lines| {
+            self.reader.push_strings(lines)?;
+            self.flush_if_full()
         })
     }
 
-    pub fn items(&self) -> Items {
-        self.items
-    }
-
-    /// Appends the keys of a record, which has passed [`integer`](Self::integer) if it must be an integer.
-    #[inline]
-    pub fn push(&mut self, text: &[u8], keys: &mut Vec<u64>) {
-        match &mut self.shingler {
-            _ if is_blank(text) => {}
-            Some(shingler) => shingler.push_document(text, keys),
-            None if self.items == Items::Ints => keys.extend(self.integer(text).ok().flatten()),
-            None => keys.push(self.keyer.key(text)),
-        }
-    }
-
-    /// The key of an integer, or none of blank text.
-    #[inline]
-    pub fn integer(&self, text: &[u8]) -> Result<Option<u64>, Message> {
-        match integer(text).map(|it| [it]) {
-            Some(mut key) => {
-                self.keyer.integers(&mut key).map(|()| Some(key[0])).map_err(Message::plain)
-            }
-            None if is_blank(text) => Ok(None),
-            None => Err(format!("{} is not an integer of 64 bits", excerpt(text)).into()),
-        }
-    }
-}
-
-/// Takes the records of a whole input, and hands on their keys in order, some at a time.
-pub struct Sink<'a> {
-    /// Those not yet handed on.
-    pub keys: Vec<u64>,
-    take: &'a mut dyn FnMut(&[u64]),
-    cutter: Cutter,
-    /// Strings that wait to be hashed together, and where each ends.
-    packed: Vec<u8>,
-    ends: Vec<u32>,
-    /// The keys of long strings, and their places among those that wait.
-    long: Vec<(usize, u64)>,
-}
-
-impl<'a> Sink<'a> {
-    pub fn new(cutter: Cutter, take: &'a mut dyn FnMut(&[u64])) -> Self {
-        let (keys, packed, long) = (Vec::new(), Vec::new(), Vec::new());
-        Self { keys, take, cutter, packed, ends: vec![0], long }
-    }
-
-    /// Takes one record.
-    #[inline]
-    pub fn push_text(&mut self, text: &[u8]) {
-        if is_blank(text) {
-            return;
-        }
-        if self.cutter.items == Items::Lines {
-            match text.len() {
-                ..=SHORT => self.packed.extend_from_slice(text),
-                _ => self.long.push((self.ends.len() - 1, self.cutter.keyer.key(text))),
-            }
-            self.ends.push(self.packed.len() as u32);
-            if self.ends.len() > TOGETHER {
-                self.hash_packed();
-            }
-        } else if text.len() > RUN && self.cutter.shingler.is_some() {
-            self.push_piece(text);
-            self.end_document();
-        } else {
-            self.cutter.push(text, &mut self.keys);
-            self.flush_if_full();
-        }
-    }
-
-    /// Takes strings that are each one item. Nothing that [`push_text`](Self::push_text) took may
-    /// be waiting.
-    #[inline]
-    pub fn push_strings(&mut self, strings: &[&[u8]]) {
-        let pushed = self.cutter.keyer.push_keys(Strings::from_slices(strings), &mut self.keys);
-        pushed.expect("slices are in bounds");
-        self.flush_if_full();
-    }
-
-    /// Takes lines that are each an integer. If one needs a message, it takes none and is false.
-    pub fn push_integers(&mut self, text: &[u8]) -> bool {
-        let (before, keys) = (self.keys.len(), &mut self.keys);
-        let all = lines::for_each_batch(text, |lines| {
-            let filled = keys.len();
-            keys.resize(filled + lines.len(), 0);
-            keys[filled..]
-                .iter_mut()
-                .zip(lines)
-                .try_for_each(|(key, line)| integer(line).map(|it| *key = it))
-        });
-        let is_taken = all.is_some() && self.cutter.keyer.integers(&mut keys[before..]).is_ok();
+    /// The same for lines that each spell a value. If one does not, it takes none and is false.
+    pub fn push_spelled_lines(&mut self, text: &[u8]) -> bool {
+        let before = self.reader.keys.len();
+        let is_taken = lines::for_each_batch(text, |lines| self.reader.push_spelled(lines)).is_ok();
         if !is_taken {
-            keys.truncate(before);
+            self.reader.keys.truncate(before);
         }
         is_taken
     }
 
-    /// Takes the next piece of a document that is cut into shingles.
-    pub fn push_piece(&mut self, text: &[u8]) {
-        for piece in text.chunks(RUN) {
-            if let Some(shingler) = &mut self.cutter.shingler {
-                shingler.push(piece, &mut self.keys);
-            }
-            self.flush_if_full();
-        }
-    }
-
-    pub fn end_document(&mut self) {
-        if let Some(shingler) = &mut self.cutter.shingler {
-            shingler.finish(&mut self.keys);
-        }
-    }
-
-    /// Hands on keys that were made elsewhere.
-    pub fn pass(&mut self, keys: &[u64]) {
-        self.flush();
-        (self.take)(keys);
-    }
-
-    fn hash_packed(&mut self) {
-        let first = self.keys.len();
-        let strings = Strings::from_offsets(&self.packed, &self.ends);
-        let pushed = self.cutter.keyer.push_keys(strings, &mut self.keys);
-        pushed.expect("the ends rise, and are within the bytes");
-        self.long.drain(..).for_each(|(at, key)| self.keys[first + at] = key);
-        self.packed.clear();
-        self.ends.truncate(1);
-        self.flush_if_full();
+    /// Takes the next piece of a document that is cut into shingles. There are no groups.
+    pub fn push_piece(&mut self, text: &[u8]) -> Result<()> {
+        text.chunks(2 * RUN).try_for_each(|piece| {
+            self.reader.push_piece(piece);
+            self.flush_if_full()
+        })
     }
 
     #[inline]
-    fn flush_if_full(&mut self) {
-        if self.keys.len() >= RUN / 2 {
-            self.flush();
-        }
+    fn flush_if_full(&mut self) -> Result<()> {
+        if self.reader.keys.len() >= RUN { self.flush() } else { Ok(()) }
     }
 
     /// Hands on all that is held.
-    pub fn flush(&mut self) {
-        if self.ends.len() > 1 {
-            self.hash_packed();
+    pub fn flush(&mut self) -> Result<()> {
+        if self.strings.len() > 0 {
+            let (first, strings) = (self.reader.keys.len(), self.strings.take());
+            self.reader.push_range(&strings, 0..strings.len())?;
+            self.long.drain(..).for_each(|(at, key)| self.reader.keys[first + at] = key);
         }
-        if !self.keys.is_empty() {
-            (self.take)(&self.keys);
-            self.keys.clear();
+        match &mut self.consumer {
+            Consumer::Stream(take) if !self.reader.keys.is_empty() => take(&self.reader.keys),
+            Consumer::Groups(grouper) if self.labels.len() > 0 => {
+                let labels = self.labels.take();
+                self.codes.clear();
+                grouper.push_codes(&labels, 0..labels.len(), &mut self.codes)?;
+                grouper.insert_keys(&self.codes, &self.reader.keys, &self.offsets)?;
+                self.offsets.truncate(1);
+            }
+            _ => {}
         }
+        self.reader.keys.clear();
+        Ok(())
     }
 }

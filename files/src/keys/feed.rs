@@ -7,7 +7,7 @@ use minwise::Items;
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::keys::batching::Sink;
+use crate::keys::batching::{Batcher, Consumer};
 use crate::options::locked;
 use crate::records::bad_records::InputContext;
 use crate::records::chunk::Chunks;
@@ -78,7 +78,7 @@ impl Feed {
         if threads == 1 {
             return Ok((Vec::new(), self.for_each(|keys| insert(own, keys))?));
         }
-        // A helper that no idle thread picks up finds the feed dry, and costs nothing.
+        // A task that no idle thread picks up runs last, finds no chunk left, and costs nothing.
         let help = |_| {
             let mut part = None;
             (self.drain(&mut |keys| insert(part.get_or_insert_with(&new), keys)), part)
@@ -98,15 +98,16 @@ impl Feed {
             keys += some.len() as u64;
             visit(some);
         };
-        let mut sink = Sink::new(self.context.cutter.clone(), &mut take);
-        while let Some(outcome) = self.shingle(&mut sink.keys) {
+        let batcher = Batcher::new(&self.context.reader, Consumer::Stream(&mut take));
+        let mut batcher = batcher.map_err(|error| (0, error))?;
+        while let Some(outcome) = self.shingle(&mut batcher.reader.keys) {
             has_content |= outcome.map_err(|error| (0, error))?;
-            sink.flush();
+            batcher.flush().map_err(|error| (0, error))?;
         }
         loop {
             let Some(chunk) = locked(&self.chunks).next() else { break };
             let chunk = chunk.map_err(|error| (u64::MAX, error))?;
-            has_content |= chunk.keys(&mut sink).map_err(|error| {
+            has_content |= chunk.keys(&mut batcher).map_err(|error| {
                 locked(&self.chunks).stop();
                 (chunk.index(), error)
             })?;
@@ -137,7 +138,7 @@ impl Feed {
             return Err(first);
         }
         let (InputContext { name, reading, .. }, items) =
-            (&self.context, self.context.cutter.items());
+            (&self.context, self.context.reader.items());
         if tally.lacks_evidence() && items.kmer_length().is_some() {
             let letters =
                 if matches!(items, Items::Kmers(_)) { "A, C, G and T" } else { "amino acids" };

@@ -3,22 +3,25 @@
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
+use minwise_arrow::KeyReader;
+
 use crate::error::{Error, ErrorKind, Result};
-use crate::keys::batching::Cutter;
+
 use crate::message::Message;
 use crate::options::{NAMED, Reading, locked};
 
 pub struct InputContext {
     pub name: String,
     pub reading: Reading,
-    pub cutter: Cutter,
+    /// What turns its values into keys. Each user takes a copy.
+    pub reader: KeyReader,
     /// The chunk whose turn it is, and what later ones have skipped.
     turn: Mutex<(u64, BTreeMap<u64, Vec<Error>>)>,
 }
 
 impl InputContext {
-    pub fn new(name: String, reading: Reading, cutter: Cutter) -> Self {
-        Self { name, reading, cutter, turn: Mutex::default() }
+    pub fn new(name: String, reading: Reading, reader: KeyReader) -> Self {
+        Self { name, reading, reader, turn: Mutex::default() }
     }
 }
 

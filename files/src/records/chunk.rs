@@ -1,8 +1,9 @@
 //! An input as chunks: one thread cuts them, and any can read them.
 
 use crate::error::Result;
-use crate::keys::batching::Sink;
+use crate::keys::batching::Batcher;
 use crate::options::Reading;
+use crate::records::bad_records::InputContext;
 use crate::records::columnar::rows::{RowChunk, RowChunks};
 use crate::records::record::Record;
 use crate::records::text::cut::TextChunks;
@@ -89,13 +90,20 @@ impl Chunk {
         }
     }
 
-    /// Gives `sink` all its keys. Returns whether it has content.
-    pub(crate) fn keys(&self, sink: &mut Sink<'_>) -> Result<bool> {
+    pub(crate) fn context(&self) -> &InputContext {
+        match &self.0 {
+            Body::Text(text) => &text.layout.context,
+            Body::Rows(rows) => rows.context(),
+        }
+    }
+
+    /// Gives `batcher` all its records, and flushes it. Returns whether the chunk has content.
+    pub(crate) fn keys(&self, batcher: &mut Batcher<'_>) -> Result<bool> {
         let has_content = match &self.0 {
-            Body::Text(text) => text.keys(sink)?,
-            Body::Rows(rows) => rows.keys(sink)?,
+            Body::Text(text) => text.keys(batcher),
+            Body::Rows(rows) => rows.keys(batcher),
         };
-        sink.flush();
-        Ok(has_content)
+        let flushed = has_content.and_then(|has_content| batcher.flush().map(|()| has_content));
+        flushed.map_err(|error| error.at(&self.context().name))
     }
 }

@@ -1,6 +1,7 @@
 //! One record, as a chunk shows it.
 
-use crate::keys::batching::Cutter;
+use minwise_arrow::{KeyReader, Value};
+
 use crate::records::text::lines::is_blank;
 
 /// A line, a JSON object, a row or a sequence.
@@ -13,7 +14,7 @@ pub struct Record<'a> {
 }
 
 enum Keys<'a> {
-    OfText(&'a mut Cutter),
+    OfText(&'a mut KeyReader),
     Ready(&'a [u64]),
 }
 
@@ -23,9 +24,9 @@ impl<'a> Record<'a> {
         line: u64,
         text: &'a [u8],
         label: Option<&'a [u8]>,
-        cutter: &'a mut Cutter,
+        reader: &'a mut KeyReader,
     ) -> Self {
-        Self { line, text, label, continues: false, keys: Keys::OfText(cutter) }
+        Self { line, text, label, continues: false, keys: Keys::OfText(reader) }
     }
 
     pub(crate) fn of_keys(
@@ -70,11 +71,23 @@ impl<'a> Record<'a> {
         self.continues
     }
 
+    /// Its keys, if they were made as it was read.
+    #[inline]
+    pub(crate) fn ready_keys(&self) -> Option<&'a [u64]> {
+        if let Keys::Ready(keys) = self.keys { Some(keys) } else { None }
+    }
+
     /// Appends its keys, in order and with their repeats.
     #[inline]
     pub fn push_keys(&mut self, keys: &mut Vec<u64>) {
         match &mut self.keys {
-            Keys::OfText(cutter) => cutter.push(self.text, keys),
+            Keys::OfText(_) if is_blank(self.text) => {}
+            Keys::OfText(reader) => {
+                std::mem::swap(&mut reader.keys, keys);
+                let pushed = reader.push(Value::Bytes(self.text));
+                pushed.expect("a record whose text must be parsed comes with its keys");
+                std::mem::swap(&mut reader.keys, keys);
+            }
             Keys::Ready(ready) => keys.extend_from_slice(ready),
         }
     }

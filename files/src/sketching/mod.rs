@@ -1,4 +1,32 @@
-//! x
+//! From files and folders to a sketch or a collection: see [`Job`].
+//!
+//! ```text
+//! Job ──open──▶ Inputs ──union──▶ one sketch ──┐
+//!                 │ └────split──▶ named sets ──┴──▶ Stored ──save──▶ file
+//!                 └─────search──▶ Database
+//! ```
+//!
+//! The `minwise` command and the Python package read every file through here.
 
-pub mod groups;
-pub mod path;
+mod collection_file;
+mod entries;
+mod function;
+pub(crate) mod groups;
+mod inputs;
+mod job;
+mod min_count;
+pub(crate) mod path;
+mod search;
+mod sets;
+mod settings;
+mod split;
+mod stored;
+mod union;
+
+pub use function::{Independence, Tool};
+pub use inputs::Inputs;
+pub use job::{Grouping, Job};
+pub use search::{Database, Matches};
+pub use sets::{Fill, NamedSet, Sets};
+pub use settings::Settings;
+pub use stored::Stored;

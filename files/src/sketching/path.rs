@@ -1,20 +1,18 @@
-//! From a path to a sketch, in one call.
+//! From a path into a sketch that the caller has, in one call.
 
 use std::path::Path;
 
 use minwise::{AnySketch, Sketch};
-use rayon::prelude::*;
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::input::open::Opened;
-use crate::input::source::Source;
+use super::job::Job;
+use crate::error::Result;
 use crate::keys::feed::Tally;
 use crate::options::Reading;
 
 /// Adds a file, or every file below a folder, to `sketch`, on the rayon pool. The sketch says what
-/// the items are. A stored sketch is merged in.
+/// the items are. A stored sketch is merged in, and so are the members of a collection.
 ///
-/// After a failure the sketch may hold some of the items.
+/// After a failure the sketch is as it was.
 ///
 /// ```
 /// use minwise::{AnySketch, BottomK, Items, PolyHash};
@@ -36,41 +34,11 @@ pub fn sketch_path(
     reading: &Reading,
     sketch: &mut AnySketch,
 ) -> Result<Tally> {
-    let sources = Source::below(path.as_ref(), reading)?;
-    if sources.len() < 2 || !sketch.is_unordered() {
-        return add(&sources, reading, sketch);
-    }
-    let mut empty = sketch.clone();
-    empty.clear();
-    let share = sources.len().div_ceil(4 * rayon::current_num_threads());
-    let read = |some: &[Source]| {
-        let mut part = empty.clone();
-        add(some, reading, &mut part).map(|tally| (part, tally))
-    };
-    let mut total = Tally::default();
-    for outcome in sources.par_chunks(share).map(read).collect::<Vec<_>>() {
-        let (part, tally) = outcome?;
-        sketch.merge(&part)?;
-        total += tally;
-    }
-    Ok(total)
-}
-
-fn add(sources: &[Source], reading: &Reading, sketch: &mut AnySketch) -> Result<Tally> {
-    let mut tally = Tally::default();
-    for source in sources {
-        let named = |error: Error| error.at(source.name());
-        match source.open(reading, Some(sketch.items()))? {
-            Opened::Raw(input) => tally += input.sketch_into(sketch)?,
-            Opened::Stored(bytes) => {
-                let merged = AnySketch::from_bytes(&bytes).and_then(|it| sketch.merge(&it));
-                merged.map_err(|error| named(error.into()))?;
-            }
-            Opened::Foreign(_) => {
-                let cause = "it is another tool's sketch: load it, and merge that";
-                return Err(named(Error::new(ErrorKind::Sketch, cause)));
-            }
-        }
-    }
+    let mut job = Job::new([path.as_ref()]);
+    job.reading = reading.clone();
+    (job.settings.like, job.settings.items) = (Some(sketch.clone()), Some(sketch.items()));
+    let inputs = job.open()?;
+    let (set, tally) = inputs.union_of("the input".into(), &inputs.all_files(), Some(sketch))?;
+    *sketch = set.sketch;
     Ok(tally)
 }

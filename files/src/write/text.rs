@@ -7,11 +7,11 @@ use minwise::Items;
 
 use super::annotation::{Judge, Style, Value, taken};
 use super::pack::Packed;
+use crate::arrow::KeyReader;
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::content::Text;
 use crate::input::format::Format;
 use crate::input::stream::original::Originals;
-use crate::keys::batching::Cutter;
 use crate::message::{Message, message};
 use crate::options::Reading;
 use crate::records::bad_records::InputContext;
@@ -82,8 +82,11 @@ impl TextWriter {
                 self.write(mark)?;
             }
         }
-        let context =
-            InputContext::new(name.to_owned(), reading.clone(), Cutter::new(items, reading.keyer)?);
+        let context = InputContext::new(
+            name.to_owned(),
+            reading.clone(),
+            KeyReader::new(items, reading.keyer)?,
+        );
         let (format, syntax) = (found.format, found.settle(items, true).0);
         let mut chunks = TextChunks::new(Layout::new(context, encoding, syntax), buffer, false);
         let layout = &*chunks.layout.clone();

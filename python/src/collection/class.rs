@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use minwise::{AnySketch, CollectionBuilder, Sketch as _};
+use minwise::{AnySketch, Sketch as _};
+use minwise_files::arrow::Grouper;
 use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyIterator, PyList, PyMapping, PyType};
@@ -86,27 +87,22 @@ impl Collection {
     /// items. If any is refused, or the lengths differ, nothing is added.
     fn extend(&self, groups: &Bound<'_, PyAny>, values: &Bound<'_, PyAny>) -> Result<()> {
         let (py, template) = (groups.py(), self.members(groups.py()).template().clone());
-        let (reader, mut builder) = (key_reader(&template)?, CollectionBuilder::new(template)?);
-        let mut groups = Groups::new(groups, &mut builder)?;
-        let (count, mut taken, mut spread) = (groups.len, 0, Vec::new());
+        let (reader, mut grouper) = (key_reader(&template)?, Grouper::new(template)?);
+        let mut groups = Groups::new(groups, &mut grouper)?;
+        let (count, mut taken) = (groups.len, 0);
         let unequal = |what| value_error(format!("there are {count} groups, and {what} values"));
         input::rows(values, reader, Row::Any, &mut |keys, offsets| {
-            let places = groups.take(offsets.len() - 1, &mut builder)?;
+            let codes = groups.take(offsets.len() - 1, &mut grouper)?;
             taken += offsets.len() - 1;
             if taken > count {
                 return Err(unequal("more"));
             }
-            if offsets.iter().zip(0..).fold(0, |any, (offset, row)| any | (offset ^ row)) == 0 {
-                return Ok(builder.insert_rows(places, keys)?);
-            }
-            spread.clear();
-            places.iter().zip(&offsets[1..]).for_each(|(&place, &end)| spread.resize(end, place));
-            Ok(builder.insert_rows(&spread, keys)?)
+            Ok(grouper.insert_keys(codes, keys, offsets)?)
         })?;
         if taken < count {
             return Err(unequal("fewer"));
         }
-        self.absorb(py, Arc::new(py.detach(|| builder.finish())))
+        self.absorb(py, Arc::new(py.detach(|| grouper.finish())))
     }
 
     /// An empty sketch with the settings of the members.

@@ -7,7 +7,7 @@ use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use super::job;
+use super::job::Runner;
 use super::options::paths;
 use crate::error::Result;
 use crate::estimate::Estimate;
@@ -41,7 +41,7 @@ pub fn dedup_paths(
     temp_dir: Option<PathBuf>,
     options: Option<&Bound<'_, PyDict>>,
 ) -> Result<Verdicts> {
-    let (runner, mut job) = (job::Job::new(options)?, Job::default());
+    let (runner, mut job) = (Runner::new(options)?, Job::default());
     job.inputs = paths(inputs)?;
     job.reading = runner.reading.clone();
     job.whole_files = files;
@@ -59,7 +59,7 @@ pub fn dedup_paths(
     job.temp_dir = temp_dir;
     let threads = options.map(|it| it.get_item("threads")).transpose()?.flatten();
     job.threads = threads.map(|it| it.extract()).transpose()?.flatten();
-    runner.run(inputs.py(), |_| Ok(Verdicts(job.run()?)))
+    runner.run(inputs.py(), || Ok(Verdicts(job.run()?)))
 }
 
 /// What `dedup` found: the totals, and a sequence of one `Verdict` for each record of the input.

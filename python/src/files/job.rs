@@ -5,18 +5,18 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use minwise_files::{Observer, Reading};
+use minwise_files::{Message, Observer, Reading};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::options;
-use crate::error::{Result, value_error};
+use crate::error::{Result, value_error, with_keywords};
 
 const MOST_THREADS: usize = 1024;
 /// The time between looks for Ctrl-C.
 const PATIENCE: Duration = Duration::from_millis(50);
 
-pub struct Job {
+pub struct Runner {
     pub reading: Reading,
     /// 0 stands for one on each core.
     threads: usize,
@@ -34,12 +34,16 @@ impl Observer for Heard {
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(text.into());
     }
 
+    fn message(&self, warning: &Message) {
+        self.warning(&with_keywords(warning));
+    }
+
     fn is_cancelled(&self) -> bool {
         self.interrupted.load(Relaxed)
     }
 }
 
-impl Job {
+impl Runner {
     /// Takes a call's further keywords: the options of reading, and `threads`.
     pub fn new(keywords: Option<&Bound<'_, PyDict>>) -> Result<Self> {
         let heard = Arc::new(Heard::default());
@@ -60,7 +64,7 @@ impl Job {
     pub fn run<T: Send>(
         self,
         py: Python<'_>,
-        work: impl FnOnce(&Reading) -> Result<T> + Send,
+        work: impl FnOnce() -> Result<T> + Send,
     ) -> Result<T> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
         let pool = pool.map_err(|error| PyErr::from(std::io::Error::other(error)))?;
@@ -69,9 +73,9 @@ impl Job {
             pool.in_place_scope(|scope| {
                 // Nothing is sent: the channel closes when the work ends, however it does.
                 let (running, ended) = channel::<()>();
-                let (outcome, reading) = (&mut outcome, &self.reading);
+                let outcome = &mut outcome;
                 scope.spawn(move |_| {
-                    *outcome = Some(work(reading));
+                    *outcome = Some(work());
                     drop(running);
                 });
                 while signalled.is_ok()

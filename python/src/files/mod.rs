@@ -1,8 +1,6 @@
 //! Sketches and near-duplicates of files, read as the command reads them.
 
-mod collection;
 mod dedup;
-mod inputs;
 mod job;
 mod options;
 mod sketch;

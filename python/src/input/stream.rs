@@ -55,15 +55,14 @@ pub fn few(
     read
 }
 
-/// The keys of every value: in order, unless the sink takes them `as_set`.
+/// The keys of every value: in order, unless the reader is for sets.
 pub fn stream(
     values: &Bound<'_, PyAny>,
-    reader: KeyReader,
-    as_set: bool,
+    mut reader: KeyReader,
     sink: &mut (dyn FnMut(&[u64]) + Send),
 ) -> Result<()> {
-    let (py, mut reader) = (values.py(), if as_set { reader.for_sets() } else { reader });
-    let read = match Source::new(values, as_set)? {
+    let py = values.py();
+    let read = match Source::new(values, reader.is_for_sets())? {
         Source::Columns(mut chunks) => chunks.try_for_each(|column| {
             let (column, step) = (column?, if reader.has_documents() { ROWS } else { STRETCH });
             detached(py, column.len(), step, |rows| Ok(reader.stream(&column, rows, sink)?))

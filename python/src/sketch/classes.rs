@@ -1,6 +1,6 @@
 //! The tree of classes, and the way between them and the crate's sketches.
 
-use minwise::{AnySketch, Sketch as _, SketchKind};
+use minwise::{AnySketch, Sketch as _};
 use minwise_files::arrow::KeyReader;
 use pyo3::prelude::*;
 use pyo3::types::PyType;
@@ -127,12 +127,5 @@ pub fn write<T: Class, R>(object: &Bound<'_, T>, work: impl FnOnce(&mut T::Inner
 
 /// What turns values into the keys that a sketch takes.
 pub fn key_reader(sketch: &AnySketch) -> Result<KeyReader> {
-    Ok(KeyReader::new(sketch.items(), sketch.hash_function().keyer())?)
-}
-
-/// Whether neither the order of items nor their repeats change it.
-pub fn takes_sets(sketch: &AnySketch) -> bool {
-    use SketchKind::{BottomK, MinHash, Scaled, Signature};
-
-    matches!(sketch.kind(), BottomK | Scaled | MinHash | Signature)
+    Ok(KeyReader::for_sketch(sketch)?)
 }

@@ -4,7 +4,7 @@ use minwise::{AnySketch, Items, Sketch as _, SketchKind};
 use pyo3::prelude::*;
 use pyo3::types::PyType;
 
-use super::classes::{Mergeable, Sampled, Sketch, held, key_reader, loader, takes_sets, wrap};
+use super::classes::{Mergeable, Sampled, Sketch, held, key_reader, loader, wrap};
 use crate::error::{Failure, Result, type_error};
 use crate::estimate::Estimate;
 use crate::hash::HashFunction;
@@ -50,14 +50,13 @@ impl Sketch {
     /// Inserts each value of an iterable, a NumPy array or an Arrow column. It skips nulls. If a
     /// value is refused, those before it are in.
     fn extend(&self, py: Python<'_>, values: &Bound<'_, PyAny>) -> Result<()> {
-        let (reader, as_set) = self.0.read(py, |it| (key_reader(it), takes_sets(it)));
-        let reader = reader?;
+        let reader = self.0.read(py, key_reader)?;
         if input::is_short(values) && !reader.has_documents() {
             return input::few(values, reader, &mut |keys| {
                 self.0.write(py, |it| it.insert_slice(keys))
             });
         }
-        input::stream(values, reader, as_set, &mut |keys| self.0.writing().insert_slice(keys))
+        input::stream(values, reader, &mut |keys| self.0.writing().insert_slice(keys))
     }
 
     /// Whether it has no items.

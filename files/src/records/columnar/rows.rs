@@ -13,8 +13,8 @@ use super::select::Selection;
 use crate::arrow::{self, Column, KeyReader, Kind, Value};
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::format::Format;
-use crate::keys::batching::Sink;
-use crate::message::message;
+use crate::keys::batching::Batcher;
+use crate::message::{Message, message};
 use crate::records::bad_records::{BadRecords, InputContext};
 use crate::records::record::Record;
 use crate::records::text::piece::Joined;
@@ -60,7 +60,7 @@ enum Rows {
 impl RowChunks {
     /// With `streams`, whoever takes a chunk holds only some of its keys at a time.
     pub fn new(store: ColumnarFile, context: InputContext, streams: bool) -> Result<Self> {
-        let (ColumnarFile { selection, storage, .. }, items) = (store, context.cutter.items());
+        let (ColumnarFile { selection, storage, .. }, items) = (store, context.reader.items());
         let mut reader = None;
         if let [only] = selection.values() {
             let fits = match only.holds.kind {
@@ -78,7 +78,7 @@ impl RowChunks {
                 );
                 return Err(Error::worded(ErrorKind::Unreadable, cause).at(&context.name));
             }
-            reader = fits.then(|| KeyReader::new(items, context.reading.keyer)).transpose()?;
+            reader = fits.then(|| context.reader.clone());
         }
         let (parquet, batches) = match storage {
             Storage::Parquet(parquet) => (Some(parquet), None),
@@ -167,16 +167,15 @@ impl Shared {
     }
 
     fn failed(&self, error: arrow::Error) -> Error {
-        let kind = if matches!(error, arrow::Error::Sketch(_)) {
-            ErrorKind::Sketch
-        } else {
-            ErrorKind::Damaged
-        };
-        Error::new(kind, error).at(&self.context.name)
+        Error::from(error).at(&self.context.name)
     }
 }
 
 impl RowChunk {
+    pub fn context(&self) -> &InputContext {
+        &self.shared.context
+    }
+
     /// Visits the selected columns of each batch, with the number of its first row.
     fn for_each_batch(&self, mut visit: impl FnMut(&[Column], u64) -> Result<()>) -> Result<()> {
         let shared = &*self.shared;
@@ -201,11 +200,11 @@ impl RowChunk {
         visit: &mut dyn FnMut(&mut Record<'_>) -> Result<()>,
     ) -> Result<()> {
         let shared @ Shared { context, selection, .. } = &*self.shared;
-        let (items, values) = (context.cutter.items(), selection.values());
+        let (items, values) = (context.reader.items(), selection.values());
         // The keys of a string wait until they are asked for.
         let is_eager = values[0].holds.lists || matches!(items, Items::Keys | Items::Ints);
-        let (mut reader, mut cutter) =
-            (shared.reader.clone().filter(|_| is_eager), context.cutter.clone());
+        let (mut reader, mut of_text) =
+            (shared.reader.clone().filter(|_| is_eager), context.reader.clone());
         let (mut digits, mut label_digits, mut ends) = (Vec::new(), Vec::new(), Vec::new());
         let (mut joined, mut skips) =
             (Joined::default(), BadRecords::new(context, self.index, "row"));
@@ -239,42 +238,31 @@ impl RowChunk {
                         label,
                         &reader.keys[ends[at]..ends[at + 1]],
                     ))?;
-                } else if items == Items::Ints
-                    && let Err(cause) = cutter.integer(text)
-                {
-                    skips.add(row, cause)?;
+                } else if of_text.parses_text() {
+                    match of_text.parse(text) {
+                        Ok(key) => visit(&mut Record::of_keys(row, text, label, key.as_slice()))?,
+                        Err(cause) => skips.add(row, Message::plain(cause))?,
+                    }
                 } else {
-                    visit(&mut Record::of_text(row, text, label, &mut cutter))?;
+                    visit(&mut Record::of_text(row, text, label, &mut of_text))?;
                 }
             }
             Ok(())
         })
     }
 
-    /// Gives `sink` the keys in order. Returns whether there was a row.
-    pub fn keys(&self, sink: &mut Sink<'_>) -> Result<bool> {
-        let shared = &*self.shared;
-        let Some(mut reader) = shared.reader.clone() else {
-            self.for_each_record(&mut |record| {
-                sink.push_text(record.text());
-                Ok(())
-            })?;
+    /// Gives `batcher` the rows in order. Returns whether there was one.
+    pub fn keys(&self, batcher: &mut Batcher<'_>) -> Result<bool> {
+        let Some(mut reader) = self.shared.reader.clone() else {
+            self.for_each_record(&mut |it| batcher.push(it, it.label().unwrap_or_default()))?;
             return Ok(self.bytes > 0);
         };
-        let (mut has_rows, mut pass) = (false, |keys: &[u64]| sink.pass(keys));
+        let mut has_rows = false;
         self.for_each_batch(|columns, _| {
             has_rows |= !columns[0].is_empty();
-            let (column, rows) = (&columns[0], 0..columns[0].len());
-            if !column.has_lists() {
-                return reader.stream(column, rows, &mut pass).map_err(|it| shared.failed(it));
-            }
-            reader.push_rows(column, rows, &mut Vec::new()).map_err(|it| shared.failed(it))?;
-            pass(&reader.keys);
-            reader.keys.clear();
-            Ok(())
+            batcher.push_columns(&mut reader, &columns[0], columns.get(1))
         })?;
-        reader.finish(&mut pass).map_err(|it| shared.failed(it))?;
-        Ok(has_rows)
+        batcher.finish_columns(&mut reader).map(|()| has_rows)
     }
 }
 

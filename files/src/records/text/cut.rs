@@ -28,7 +28,7 @@ pub struct TextChunks {
 impl TextChunks {
     pub fn new(layout: Layout, buffer: Buffer, splits_sequences: bool) -> Self {
         let expect = if let Syntax::Json(_, start) = layout.syntax { start } else { Expect::Open };
-        let length = layout.context.cutter.items().kmer_length().filter(|_| splits_sequences);
+        let length = layout.context.reader.items().kmer_length().filter(|_| splits_sequences);
         let overlap = length.map(|length| usize::from(length) - 1);
         Self { layout: Arc::new(layout), buffer, index: 0, line: 1, expect, overlap, begun: None }
     }

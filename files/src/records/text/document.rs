@@ -20,7 +20,7 @@ pub struct Document {
 
 impl Document {
     pub fn new(context: InputContext, encoding: Encoding, buffer: Buffer) -> Result<Self> {
-        let shingler = Shingler::with_keyer(context.cutter.items(), context.reading.keyer)?;
+        let shingler = Shingler::with_keyer(context.reader.items(), context.reading.keyer)?;
         Ok(Self { context, encoding, buffer, shingler, index: 0, line: 1, has_content: false })
     }
 

@@ -48,14 +48,14 @@ pub fn is_blank(text: &[u8]) -> bool {
 }
 
 /// Visits the [`content`] of the lines that are not blank, some hundreds at a time, until `visit`
-/// gives up.
+/// fails.
 ///
 /// Short lines are found 64 bytes at a time, where a search for each would stall on its length.
 #[inline]
-pub fn for_each_batch<'a>(
+pub fn for_each_batch<'a, E>(
     data: &'a [u8],
-    mut visit: impl FnMut(&[&'a [u8]]) -> Option<()>,
-) -> Option<()> {
+    mut visit: impl FnMut(&[&'a [u8]]) -> Result<(), E>,
+) -> Result<(), E> {
     const BATCH: usize = 256;
     let mut ends = [0; PART + 1];
     let (mut batch, mut filled, mut start) = ([&data[..0]; BATCH], 0, 0);

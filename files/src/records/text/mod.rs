@@ -6,7 +6,6 @@ pub mod document;
 pub mod fasta;
 pub mod fastq;
 pub mod header;
-pub mod integer;
 pub mod json;
 pub mod json_fast;
 pub mod layout;

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use minwise::Items;
+use minwise_arrow::KeyReader;
 
 use super::fasta::{self, Begun, Part};
 use super::layout::Layout;
@@ -14,8 +15,8 @@ use super::{fastq, lines};
 use crate::error::{Error, Result};
 use crate::input::stream::buffer::CAPACITY;
 use crate::input::stream::newline::first_inner_return;
-use crate::keys::batching::Sink;
-use crate::message::message;
+use crate::keys::batching::Batcher;
+use crate::message::{Message, message};
 use crate::records::bad_records::BadRecords;
 use crate::records::record::Record;
 
@@ -69,7 +70,7 @@ impl TextChunk {
         &self.block[self.range.clone()]
     }
 
-    /// Voices a doubt if a carriage return may end a line. A table judges by its cells, so for one
+    /// Warns if a carriage return may end a line. A table judges by its cells, so for one
     /// this only says whether to look.
     fn check_returns(&self) -> bool {
         let (data, layout) = (self.data(), &*self.layout);
@@ -83,7 +84,7 @@ impl TextChunk {
         true
     }
 
-    /// Voices a doubt if the letters of FASTA have other bytes among them.
+    /// Warns if the letters of FASTA have other bytes among them.
     fn check_letters(&self, letters: &[u8]) {
         if self.layout.context.reading.format.is_none()
             && let Some(at) = fasta::first_stray(letters)
@@ -104,7 +105,7 @@ impl TextChunk {
         let (context, syntax) = (&layout.context, &layout.syntax);
         let has_returns = deep && self.check_returns();
         let is_valid = !deep || layout.encoding.allows(data);
-        let wants_ints = deep && context.cutter.items() == Items::Ints;
+        let parses = deep && context.reader.parses_text();
         let one_line_each = matches!(syntax, Syntax::Lines | Syntax::JsonLines(_));
 
         if deep && matches!(syntax, Syntax::Fasta) {
@@ -118,7 +119,7 @@ impl TextChunk {
         let mut skips = BadRecords::new(context, self.index, "line");
         let mut lines = Lines { data, counted: 0, line: self.line };
         let (mut at, mut expect, mut scratch) = (0, self.expect, Scratch::default());
-        scratch.joined.trims = context.cutter.items() == Items::Folded;
+        scratch.joined.trims = context.reader.items() == Items::Folded;
         if deep && data.len() > 4 * CAPACITY && !matches!(syntax, Syntax::Lines) {
             let reserved = scratch.reserve(data.len(), context.reading.selected().len());
             reserved
@@ -178,8 +179,9 @@ impl TextChunk {
                     piece = Err(cause);
                 }
             }
-            if wants_ints && let Ok(Piece { text, .. }) = piece {
-                piece = context.cutter.integer(text).and(piece);
+            if parses && let Ok(read) = piece {
+                let key = context.reader.parse(read.text).map_err(Message::plain);
+                piece = key.map(|key| Piece { key, ..read });
             }
             // An element of an array starts after its white space.
             let padding = if matches!(syntax, Syntax::Json(..)) {
@@ -212,71 +214,73 @@ impl TextChunk {
         &self,
         mut visit: impl FnMut(&mut Record<'_>) -> Result<()>,
     ) -> Result<()> {
-        let mut cutter = self.layout.context.cutter.clone();
+        let mut reader = self.layout.context.reader.clone();
         let mut begun = self.begun.as_ref().filter(|_| self.data()[0] != b'>');
         self.for_each_piece(Depth::Record, |piece, _, line| {
             let begun = begun.take();
             if !piece.role.is_record() {
                 return Ok(());
             }
-            let mut record = Record::of_text(
-                begun.map_or(line, |it| it.line),
-                piece.text,
-                piece.label,
-                &mut cutter,
-            );
+            let mut record = record_of(&piece, begun.map_or(line, |it| it.line), &mut reader);
             record.continues = begun.is_some();
             visit(&mut record)
         })
     }
 
-    /// Gives `sink` the keys in order. Returns whether there was a record that is not blank.
-    pub fn keys(&self, sink: &mut Sink<'_>) -> Result<bool> {
+    /// Gives `batcher` the records in order. Returns whether there was one that is not blank.
+    pub fn keys(&self, batcher: &mut Batcher<'_>) -> Result<bool> {
         let (data, layout) = (self.data(), &*self.layout);
-        let items = layout.context.cutter.items();
-        let is_quick = match (&layout.syntax, items) {
-            (Syntax::Fasta, _) if items.kmer_length().is_some() => return Ok(self.kmers(sink)),
+        let mut reader = layout.context.reader.clone();
+        let is_fast = match (&layout.syntax, reader.items()) {
+            _ if batcher.has_groups() => false,
+            (Syntax::Fasta, items) if items.kmer_length().is_some() => return self.kmers(batcher),
             (Syntax::Lines, Items::Lines) if layout.encoding.allows(data) => {
-                lines::for_each_batch(data, |lines| {
-                    sink.push_strings(lines);
-                    Some(())
-                })
-                .is_some()
+                batcher.push_lines(data).map(|()| true)?
             }
-            (Syntax::Lines, Items::Ints) => sink.push_integers(data),
+            (Syntax::Lines, _) if reader.parses_text() => batcher.push_spelled_lines(data),
             _ => false,
         };
-        if is_quick {
+        if is_fast {
             self.check_returns();
             drop(BadRecords::new(&layout.context, self.index, "line"));
             return Ok(!lines::is_blank(lines::content(data)));
         }
         let mut has_content = false;
-        self.for_each_piece(Depth::Text, |piece, _, _| {
+        self.for_each_piece(Depth::Text, |piece, _, line| {
             has_content |= matches!(piece.role, Role::Data | Role::FirstRow | Role::Skipped);
-            sink.push_text(piece.text);
-            Ok(())
+            if !matches!(piece.role, Role::Data | Role::FirstRow) {
+                return Ok(());
+            }
+            batcher.push(&record_of(&piece, line, &mut reader), piece.label.unwrap_or_default())
         })?;
         Ok(has_content)
     }
 
     /// The letters go to the shingler as they lie, line endings and all.
-    fn kmers(&self, sink: &mut Sink<'_>) -> bool {
+    fn kmers(&self, batcher: &mut Batcher<'_>) -> Result<bool> {
         self.check_returns();
         let mut has_content = false;
-        sink.push_piece(self.begun.as_ref().map_or(&[], |it| &it.lead));
+        batcher.push_piece(self.begun.as_ref().map_or(&[], |it| &it.lead))?;
         for part in fasta::parts(self.data()) {
             match part {
-                Part::Header(..) => sink.end_document(),
+                Part::Header(..) => batcher.reader.end_document(),
                 Part::Letters(letters) => {
                     self.check_letters(letters);
-                    sink.push_piece(letters);
+                    batcher.push_piece(letters)?;
                 }
             }
             has_content = has_content || !matches!(part, Part::Letters(it) if lines::is_blank(it));
         }
-        sink.end_document();
-        has_content
+        batcher.reader.end_document();
+        Ok(has_content)
+    }
+}
+
+#[inline]
+fn record_of<'a>(piece: &'a Piece<'_>, line: u64, reader: &'a mut KeyReader) -> Record<'a> {
+    match &piece.key {
+        Some(key) => Record::of_keys(line, piece.text, piece.label, std::slice::from_ref(key)),
+        None => Record::of_text(line, piece.text, piece.label, reader),
     }
 }
 

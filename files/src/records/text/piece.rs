@@ -66,6 +66,8 @@ pub struct Piece<'a> {
     /// The line, values or sequence.
     pub text: &'a [u8],
     pub label: Option<&'a [u8]>,
+    /// The key of the value that the text spells, if items are read by parsing and it is not blank.
+    pub key: Option<u64>,
     /// Why it may not be what its writer meant.
     pub doubt: Option<Doubt>,
 }
@@ -83,12 +85,12 @@ pub enum Doubt {
 impl<'a> Piece<'a> {
     #[inline]
     pub fn of(role: Role) -> Self {
-        Self { role, text: &[], label: None, doubt: None }
+        Self { role, text: &[], label: None, key: None, doubt: None }
     }
 
     #[inline]
     pub fn data(text: &'a [u8], label: Option<&'a [u8]>) -> Self {
-        Self { role: Role::Data, text, label, doubt: None }
+        Self { role: Role::Data, text, label, key: None, doubt: None }
     }
 }
 

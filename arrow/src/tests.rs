@@ -11,7 +11,7 @@ use minwise::{Items, Key, Keyer, Shingler};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::{Column, Error, KeyReader, holds};
+use crate::{Column, Error, KeyReader, holds};
 
 fn column(array: &dyn Array) -> Column {
     Column::new(&Field::new("", array.data_type().clone(), true), &array.to_data()).unwrap()

@@ -1,17 +1,20 @@
 //! The inputs as the entries of a Mash or sourmash file, named and described as that tool does.
 
-use anyhow::{Context, Result, bail};
 use minwise::{AnySketch, Sketch};
-use minwise_files::foreign;
-use minwise_files::{Chunk, Input, Reading, Record};
 use rayon::prelude::*;
 
-use super::counting::room_needed;
-use super::inputs::{Entry, Inputs};
-use crate::foreign::Tool;
-use crate::message::note;
-use crate::sets::{Each, check_names};
-use crate::stored::Content;
+use super::function::Tool;
+use super::inputs::{InputFile, Inputs};
+use super::job::Grouping;
+use super::min_count::room_needed;
+use super::sets::check_names;
+use super::stored::{Loaded, Stored};
+use crate::error::{Context, Error, ErrorKind, Result};
+use crate::foreign::Entry;
+use crate::message::message;
+use crate::options::Reading;
+use crate::records::chunk::{Chunk, Chunks};
+use crate::records::record::Record;
 
 /// The sketch of some sequences, and what Mash says of those that are long enough for a k-mer.
 struct Sequences {
@@ -61,13 +64,15 @@ fn split(header: &str) -> (&str, &str) {
 }
 
 impl Inputs<'_> {
-    /// An entry for each file, record or stored member; or with no `each`, one of everything.
-    pub fn entries(&self, each: Option<Each>) -> Result<Vec<foreign::Entry>> {
-        let files = Vec::from_iter(self.groups.iter().flatten());
-        let Some(each) = each else { return self.union(&files).map(|it| vec![it]) };
+    /// An entry for each file, record or stored member, or else one of everything.
+    pub(super) fn entries(&self) -> Result<Vec<Entry>> {
+        let files = self.all_files();
+        if !self.is_split() {
+            return self.merged_entry(&files).map(|it| vec![it]);
+        }
         let parts = files.par_iter().map(|&file| match self.stored(file)? {
             Some(entries) => Ok(entries),
-            None if each == Each::Record => self.records(file),
+            None if self.job.grouping == Grouping::EachRecord => self.records(file),
             None => Ok(vec![self.of_files(&[file])?]),
         });
         let parts = parts.collect::<Result<Vec<_>>>()?;
@@ -76,16 +81,19 @@ impl Inputs<'_> {
         check_names(
             named.flat_map(|(part, origin)| part.iter().map(move |it| (it.label(), &**origin))),
         )?;
+        if parts.iter().all(Vec::is_empty) {
+            return Err(Error::new(ErrorKind::Unreadable, "the input has no sequence to sketch"));
+        }
         Ok(parts.into_iter().flatten().collect())
     }
 
-    fn union(&self, files: &[&Entry]) -> Result<foreign::Entry> {
+    fn merged_entry(&self, files: &[&InputFile]) -> Result<Entry> {
         let (mut stored, mut raw) = (Vec::new(), Vec::new());
         for &file in files {
             self.stored(file)?.map_or_else(|| raw.push(file), |entries| stored.extend(entries));
         }
         if raw.len() > 1 {
-            note(format_args!("the files make one sketch; --each file makes one of each"));
+            self.reading.note(message!("the files make one sketch; <each=file> makes one of each"));
         }
         if !raw.is_empty() || stored.is_empty() {
             stored.push(self.of_files(&raw)?);
@@ -95,13 +103,16 @@ impl Inputs<'_> {
         Ok(union)
     }
 
-    /// The entries of a stored file, held to the flags. `None` for a raw one.
-    fn stored(&self, file: &Entry) -> Result<Option<Vec<foreign::Entry>>> {
-        let mut entries = match self.open(file, self.reading)? {
-            Content::Stored(stored) => stored.into_entries()?,
+    /// The entries of a stored file, cut down to the settings. `None` for a raw one.
+    fn stored(&self, file: &InputFile) -> Result<Option<Vec<Entry>>> {
+        let mut entries = match self.load(file, &self.reading)? {
+            Loaded::Stored(stored) => match *stored {
+                Stored::Foreign(entries) => entries,
+                ours => ours.entries()?.into_owned(),
+            },
             // There may be more files than can be open at once.
-            Content::Raw(_) if file.source.size().is_some() => return Ok(None),
-            raw @ Content::Raw(_) => {
+            Loaded::Raw(_) if file.source.size().is_some() => return Ok(None),
+            raw @ Loaded::Raw(_) => {
                 file.hold(raw);
                 return Ok(None);
             }
@@ -111,36 +122,26 @@ impl Inputs<'_> {
         {
             only.filename = file.source.path().display().to_string();
         }
-        let adopt =
-            |entry: foreign::Entry| self.adopt(entry.sketch.clone()).map(|it| entry.cut_to(it));
-        let adopted = entries.into_iter().map(adopt).collect::<Result<_>>();
-        adopted.map(Some).with_context(|| file.source.name())
+        let conform = |entry: Entry| self.conform(entry.sketch.clone()).map(|it| entry.cut_to(it));
+        let conformed = entries.into_iter().map(conform).collect::<Result<_>>();
+        conformed.map(Some).context(|| file.source.name())
     }
 
-    fn chunks(
-        &self,
-        file: &Entry,
-        reading: &Reading,
-    ) -> Result<impl Iterator<Item = minwise_files::Result<Chunk>> + Send> {
-        let Content::Raw(input) = self.open(file, reading)? else {
-            bail!("{} changed while it was read", file.source.name());
-        };
-        let input: Input = input.with_keyer(self.empty.hash_function().keyer());
-        Ok(input.record_pieces(self.empty.items())?)
+    fn chunks(&self, file: &InputFile, reading: &Reading) -> Result<Chunks> {
+        self.load_raw(file, reading)?.record_pieces(self.empty.items())
     }
 
     /// One entry of some raw files, under the first one's name.
-    fn of_files(&self, files: &[&Entry]) -> Result<foreign::Entry> {
+    fn of_files(&self, files: &[&InputFile]) -> Result<Entry> {
         let read = |empty: &AnySketch, reading: &Reading| {
             let new = || Sequences::new(empty);
             let parts = files.par_iter().enumerate().map(|(at, file)| {
-                let add = |(mut all, mut keys): (Sequences, _),
-                           chunk: minwise_files::Result<Chunk>| {
+                let add = |(mut all, mut keys): (Sequences, _), chunk: Result<Chunk>| {
                     chunk?.for_each_record(|record| {
                         all.add(at, record, &mut keys);
                         Ok(())
                     })?;
-                    anyhow::Ok((all, keys))
+                    Ok::<_, Error>((all, keys))
                 };
                 let parts =
                     self.chunks(file, reading)?.par_bridge().try_fold(|| (new(), Vec::new()), add);
@@ -148,11 +149,11 @@ impl Inputs<'_> {
             });
             parts.try_reduce(new, Sequences::merged)
         };
-        let all = self.counting(files, read, |it| room_needed(&it.sketch))?;
+        let all = self.with_room_to_count(files, read, |it| room_needed(&it.sketch))?;
         let path =
             files.first().map(|it| it.source.path().display().to_string()).unwrap_or_default();
         if all.count == 0 {
-            note(format_args!(
+            self.reading.warn(format_args!(
                 "{path} has no sequence as long as one of its {}",
                 self.empty.items()
             ));
@@ -167,7 +168,7 @@ impl Inputs<'_> {
     }
 
     /// An entry for each record. Mash leaves out those that are too short for a k-mer.
-    fn records(&self, file: &Entry) -> Result<Vec<foreign::Entry>> {
+    fn records(&self, file: &InputFile) -> Result<Vec<Entry>> {
         let path = file.source.path().display().to_string();
         let read = |empty: &AnySketch, reading: &Reading| {
             let (mut all, mut keys) = (Vec::<(String, Sequences)>::new(), Vec::new());
@@ -188,12 +189,12 @@ impl Inputs<'_> {
         };
         let most_room =
             |all: &Vec<(_, Sequences)>| all.iter().flat_map(|it| room_needed(&it.1.sketch)).max();
-        let mut all = self.counting(&[file], read, most_room)?;
+        let mut all = self.with_room_to_count(&[file], read, most_room)?;
         let count = all.len();
         all.retain(|it| it.1.count > 0 || !self.is_mash());
         if all.len() < count {
             let short = count - all.len();
-            note(format_args!(
+            self.reading.warn(format_args!(
                 "{path}: as in Mash, records shorter than a k-mer are left out: {short}"
             ));
         }
@@ -208,13 +209,13 @@ impl Inputs<'_> {
         Tool::of(self.empty.hash_function()) == Some(Tool::Mash)
     }
 
-    fn entry(&self, all: Sequences, [name, comment, path]: [&str; 3]) -> Result<foreign::Entry> {
+    fn entry(&self, all: Sequences, [name, comment, path]: [&str; 3]) -> Result<Entry> {
         // The bases of reads say nothing of their genome's length.
         let are_reads = matches!(&all.sketch, AnySketch::MinCount(it) if it.min_count() > 1);
-        let mut entry = foreign::Entry::counted(name, all.sketch)?;
+        let mut entry = Entry::counted(name, all.sketch)?;
         (entry.comment, entry.filename) = (comment.into(), path.into());
         entry.length = if are_reads { 0 } else { all.bases };
-        entry.abundances.take_if(|_| !self.settings.abundance);
+        entry.abundances.take_if(|_| !self.job.settings.abundance);
         Ok(entry)
     }
 }

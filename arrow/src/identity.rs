@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::column::{Column, Layout};
-use super::integers::Integers;
-use super::integers::each_width;
-use super::strings::Strings;
+use crate::column::{Column, Layout};
+use crate::integers::Integers;
+use crate::integers::each_width;
+use crate::strings::Strings;
 
 impl Column {
     /// The column of its indices, if it is a dictionary.

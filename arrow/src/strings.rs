@@ -5,7 +5,7 @@ use std::ops::Range;
 use arrow_buffer::{Buffer, ScalarBuffer};
 use minwise::Keyer;
 
-use super::integers::Integers;
+use crate::integers::Integers;
 
 #[derive(Clone)]
 pub enum Strings {

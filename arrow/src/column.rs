@@ -3,14 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use arrow_array::Array;
 use arrow_buffer::NullBuffer;
 use arrow_data::ArrayData;
 use arrow_schema::{DataType, Field};
 
-use super::error::{Error, Result};
-use super::integers::{Integers, elements};
-use super::strings::Strings;
-use super::types::holds;
+use crate::error::{Error, Result};
+use crate::integers::{Integers, elements};
+use crate::strings::Strings;
+use crate::types::holds;
 
 /// One value of a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,14 +27,14 @@ pub enum Value<'a> {
 /// An Arrow array of a type that [`holds`] accepts. It shares the array's buffers.
 #[derive(Clone)]
 pub struct Column {
-    pub(super) len: usize,
+    pub(crate) len: usize,
     /// `None` if no row is null.
-    pub(super) nulls: Option<NullBuffer>,
-    pub(super) layout: Layout,
+    pub(crate) nulls: Option<NullBuffer>,
+    pub(crate) layout: Layout,
 }
 
 #[derive(Clone)]
-pub(super) enum Layout {
+pub(crate) enum Layout {
     Nulls,
     Integers(Integers),
     Strings(Strings),
@@ -51,7 +52,7 @@ pub(super) enum Layout {
     },
 }
 
-pub(super) struct Dictionary {
+pub(crate) struct Dictionary {
     pub values: Column,
     source: Option<ArrayData>,
 }
@@ -73,6 +74,23 @@ impl Column {
     pub fn new(field: &Field, data: &ArrayData) -> Result<Self> {
         holds(field)?;
         Self::of(data)
+    }
+
+    /// The column that an array holds.
+    ///
+    /// # Errors
+    ///
+    /// As [`holds`].
+    pub fn from_array(array: &dyn Array) -> Result<Self> {
+        Self::new(&Field::new("", array.data_type().clone(), true), &array.to_data())
+    }
+
+    /// The column whose row `i` is `bytes[offsets[i]..offsets[i + 1]]`. Reading a row fails if that
+    /// is out of range.
+    pub fn from_strings(bytes: Vec<u8>, offsets: Vec<i64>) -> Self {
+        let (len, offsets) = (offsets.len().saturating_sub(1), Integers::I64(offsets.into()));
+        let strings = Strings::Offsets { offsets, bytes: bytes.into() };
+        Self { len, nulls: None, layout: Layout::Strings(strings) }
     }
 
     fn of(data: &ArrayData) -> Result<Self> {
@@ -163,7 +181,7 @@ impl Column {
         }
     }
 
-    pub(super) fn check(&self, rows: &Range<usize>) -> Result<()> {
+    pub(crate) fn check(&self, rows: &Range<usize>) -> Result<()> {
         if rows.start <= rows.end && rows.end <= self.len { Ok(()) } else { Err(Error::Malformed) }
     }
 

@@ -2,17 +2,20 @@
 
 use std::ops::Range;
 
-use minwise::{Items, Keyer, Shingler, Strings};
+use minwise::{Items, Keyer, Shingler, Sketch, SketchKind, Strings};
 
-use super::aligned::{Aligned, RUN, is_blank};
-use super::column::{Column, Layout, Value};
-use super::error::{Error, Result};
-use super::marks::Marks;
+use crate::aligned::{Aligned, RUN, is_blank};
+use crate::column::{Column, Layout, Value};
+use crate::error::{Error, Result};
+use crate::integer_text::integer;
+use crate::marks::Marks;
 
 /// A long document is shingled this many bytes at a time, so that its keys are never all in memory.
 const PIECE: usize = 1 << 14;
 /// Fewer rows than this do not repay the fast path's setting up.
 const FEWEST: usize = 4;
+/// Rows that are lists or documents are read this many at a time.
+pub(crate) const LISTS: usize = 64;
 
 type Sink<'a> = dyn FnMut(&[u64]) + 'a;
 
@@ -52,6 +55,24 @@ impl KeyReader {
         Ok(Self { keys: Vec::new(), items, keyer, shingler, aligned, for_sets: false, marks: None })
     }
 
+    /// The reader whose keys are for `sketch`: it has its items and its hash function's keyer, and is
+    /// [`for_sets`](Self::for_sets) if the sketch ignores order and repeats.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new).
+    pub fn for_sketch(sketch: &impl Sketch) -> minwise::Result<Self> {
+        use SketchKind::{BottomK, MinHash, Scaled, Signature};
+
+        let for_sets = matches!(sketch.kind(), BottomK | Scaled | MinHash | Signature);
+        Ok(Self { for_sets, ..Self::new(sketch.items(), sketch.hash_function().keyer())? })
+    }
+
+    /// Whether it may leave out repeats and change the order.
+    pub fn is_for_sets(&self) -> bool {
+        self.for_sets
+    }
+
     /// For a sink that ignores order and repeats. [`stream`](Self::stream) then gives it each
     /// value of a dictionary once, however many rows name it.
     #[must_use]
@@ -62,6 +83,50 @@ impl KeyReader {
     /// The kind of item.
     pub fn items(&self) -> Items {
         self.items
+    }
+
+    /// How items become keys.
+    pub fn keyer(&self) -> Keyer {
+        self.keyer
+    }
+
+    /// Whether an item is a value that text can only spell, such as an integer.
+    pub fn parses_text(&self) -> bool {
+        self.items == Items::Ints
+    }
+
+    /// If it [`parses_text`](Self::parses_text), the key of the value that `text` spells. Blank text
+    /// has none.
+    #[inline]
+    pub fn parse(&self, text: &[u8]) -> Result<Option<u64>> {
+        match integer(text).map(|it| [it]) {
+            Some(mut key) => Ok(self.keyer.integers(&mut key).map(|()| Some(key[0]))?),
+            None if is_blank(text) => Ok(None),
+            None => Err(Error::misspelled(text, "an integer of 64 bits")),
+        }
+    }
+
+    /// Appends the keys that [`parse`](Self::parse) gives each text.
+    pub fn push_spelled(&mut self, texts: &[&[u8]]) -> Result<()> {
+        let first = self.keys.len();
+        self.keys.resize(first + texts.len(), 0);
+        let mut slots = self.keys[first..].iter_mut().zip(texts);
+        if slots.try_for_each(|(key, text)| integer(text).map(|it| *key = it)).is_some() {
+            return Ok(self.keyer.integers(&mut self.keys[first..])?);
+        }
+        self.keys.truncate(first);
+        texts.iter().try_for_each(|text| self.parse(text).map(|key| self.keys.extend(key)))
+    }
+
+    /// If it [`has_documents`](Self::has_documents), appends the keys that the next piece of a
+    /// document completes.
+    pub fn push_piece(&mut self, piece: &[u8]) {
+        self.shingler.iter_mut().for_each(|it| it.push(piece, &mut self.keys));
+    }
+
+    /// Appends the last keys of a document that came in pieces.
+    pub fn end_document(&mut self) {
+        self.shingler.iter_mut().for_each(|it| it.finish(&mut self.keys));
     }
 
     /// Whether each value is a document to be cut up.
@@ -217,6 +282,18 @@ impl KeyReader {
         })
     }
 
+    /// [`stream`](Self::stream) for a whole column, in which a list gives each of its elements.
+    pub fn stream_elements(&mut self, column: &Column, sink: &mut Sink<'_>) -> Result<()> {
+        if !column.has_lists() {
+            return self.stream(column, 0..column.len(), sink);
+        }
+        let mut ends = Vec::new();
+        runs(0..column.len(), LISTS).try_for_each(|rows| {
+            ends.clear();
+            self.push_rows(column, rows, &mut ends).map(|()| self.drain_if_full(sink))
+        })
+    }
+
     /// [`stream`](Self::stream) for one value, which may be a document of any length.
     pub fn stream_value(&mut self, mut value: Value<'_>, sink: &mut Sink<'_>) -> Result<()> {
         while let (Value::Bytes(text), Some(shingler)) = (value, &mut self.shingler)
@@ -265,6 +342,6 @@ impl KeyReader {
     }
 }
 
-fn runs(rows: Range<usize>, most: usize) -> impl Iterator<Item = Range<usize>> {
+pub(crate) fn runs(rows: Range<usize>, most: usize) -> impl Iterator<Item = Range<usize>> {
     rows.clone().step_by(most).map(move |start| start..rows.end.min(start + most))
 }

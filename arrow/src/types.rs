@@ -2,7 +2,7 @@
 
 use arrow_schema::{DataType, Field};
 
-use super::error::{Error, Result};
+use crate::error::{Error, Result};
 
 /// What a column holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use std::ops::Range;
 use arrow_buffer::{ArrowNativeType, Buffer, ScalarBuffer};
 use arrow_schema::DataType;
 
-use super::error::{Error, Result};
+use crate::error::{Error, Result};
 
 #[derive(Clone)]
 pub enum Integers {
@@ -35,7 +35,7 @@ macro_rules! each_width {
         }
     };
 }
-pub(super) use each_width;
+pub(crate) use each_width;
 
 /// `count` elements of a buffer, from element `first` on.
 pub fn elements<T: ArrowNativeType>(

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use minwise::{Items, Keyer};
 
-use super::column::{Column, Dictionary, Layout};
-use super::integers::{Integers, each_width};
+use crate::column::{Column, Dictionary, Layout};
+use crate::integers::{Integers, each_width};
 
 /// Rows are read this many at a time, so that their keys stay in the nearest cache.
 pub const RUN: usize = 1 << 11;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use arrow_buffer::NullBuffer;
 
-use super::column::Dictionary;
-use super::error::{Error, Result};
-use super::integers::{Integers, each_width};
+use crate::column::Dictionary;
+use crate::error::{Error, Result};
+use crate::integers::{Integers, each_width};
 
 #[derive(Clone)]
 pub struct Marks {

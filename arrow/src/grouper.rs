@@ -1,0 +1,164 @@
+//! Batches of labels and values, into a sketch for each label.
+
+use std::ops::Range;
+
+use arrow_array::Array;
+use minwise::{AnySketch, Collection, CollectionBuilder};
+
+use crate::aligned::RUN;
+use crate::column::{Column, Value};
+use crate::error::{Error, Result};
+use crate::labels::LabelCache;
+use crate::reader::{KeyReader, LISTS, runs};
+
+/// A row with this many keys fills the kernel's batches by itself.
+const LONG: usize = 512;
+
+/// Builds a [`Collection`] from batches of rows: a sketch for each group, of the values in its rows.
+///
+/// A group is named by its label: text as it is, an integer in decimal, and a null by the empty
+/// name. A row whose value is null adds its group and no item. The groups stand in the order in
+/// which they first came.
+pub struct Grouper {
+    builder: CollectionBuilder,
+    reader: KeyReader,
+    labels: LabelCache,
+    escapes: bool,
+    /// The group of each row of a batch, where each row's keys start, and the group of each key.
+    codes: Vec<u32>,
+    offsets: Vec<usize>,
+    spread: Vec<u32>,
+}
+
+impl Grouper {
+    /// Each sketch will have the kind and the settings of `like`.
+    ///
+    /// # Errors
+    ///
+    /// As [`Collection::new`].
+    pub fn new(like: impl Into<AnySketch>) -> Result<Self> {
+        let builder = CollectionBuilder::new(like)?;
+        let reader = KeyReader::for_sketch(builder.template())?;
+        let (labels, codes, offsets, spread) = Default::default();
+        Ok(Self { builder, reader, labels, escapes: false, codes, offsets, spread })
+    }
+
+    /// Spells out the bytes of a label that are not UTF-8, as `\xff`, in place of refusing it.
+    #[must_use]
+    pub fn escaping_bytes(self) -> Self {
+        Self { escapes: true, ..self }
+    }
+
+    /// Adds each of `values` to the sketch that its row of `groups` names. A value may be a list.
+    ///
+    /// # Errors
+    ///
+    /// If the lengths differ, or either array has a type that cannot be read. Some of the rows may
+    /// then be in.
+    pub fn insert(&mut self, groups: &dyn Array, values: &dyn Array) -> Result<()> {
+        let mut reader = self.reader.clone();
+        self.insert_columns(&Column::from_array(groups)?, &Column::from_array(values)?, &mut reader)
+    }
+
+    /// The same for columns, whose values become keys as `reader` says. It must hold no keys.
+    pub fn insert_columns(
+        &mut self,
+        groups: &Column,
+        values: &Column,
+        reader: &mut KeyReader,
+    ) -> Result<()> {
+        if groups.len() != values.len() {
+            let (groups, values) = (groups.len(), values.len());
+            return Err(Error::Value(format!("there are {groups} groups, and {values} values")));
+        }
+        let step = if reader.has_documents() || values.has_lists() { LISTS } else { RUN };
+        let (mut codes, mut offsets) =
+            (std::mem::take(&mut self.codes), std::mem::take(&mut self.offsets));
+        for rows in runs(0..values.len(), step) {
+            codes.clear();
+            offsets.clear();
+            offsets.push(0);
+            self.push_codes(groups, rows.clone(), &mut codes)?;
+            reader.push_rows(values, rows, &mut offsets)?;
+            self.insert_keys(&codes, &reader.keys, &offsets)?;
+            reader.keys.clear();
+        }
+        (self.codes, self.offsets) = (codes, offsets);
+        Ok(())
+    }
+
+    /// The code of one label's group, which is its position in the collection. A new label gets an
+    /// empty sketch.
+    pub fn code(&mut self, label: Value<'_>) -> Result<u32> {
+        code_of(&mut self.builder, label, self.escapes)
+    }
+
+    /// The name of the group that has this code.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such group.
+    pub fn name(&self, code: u32) -> &str {
+        self.builder.name(code)
+    }
+
+    /// Appends the [`code`](Self::code) of each of some rows.
+    pub fn push_codes(
+        &mut self,
+        groups: &Column,
+        rows: Range<usize>,
+        codes: &mut Vec<u32>,
+    ) -> Result<()> {
+        let mut name = |label: Value<'_>| code_of(&mut self.builder, label, self.escapes);
+        self.labels.push_codes(groups, rows, &mut name, codes)
+    }
+
+    /// Adds `keys[offsets[i]..offsets[i + 1]]` to the group `codes[i]`, for each `i`.
+    ///
+    /// # Errors
+    ///
+    /// If a code has no group, or the offsets do not rise from 0 to the number of keys.
+    pub fn insert_keys(&mut self, codes: &[u32], keys: &[u64], offsets: &[usize]) -> Result<()> {
+        if offsets.len() != codes.len() + 1 || (offsets[0], offsets[codes.len()]) != (0, keys.len())
+        {
+            return Err(Error::Malformed);
+        }
+        let has_one_each = offsets.iter().zip(0..).fold(0, |any, (at, row)| any | (at ^ row)) == 0;
+        if has_one_each {
+            return Ok(self.builder.insert_rows(codes, keys)?);
+        }
+        // The keys from `start` on wait, each with its code, until a long row or the end.
+        let mut start = 0;
+        self.spread.clear();
+        for (&code, span) in codes.iter().zip(offsets.windows(2)) {
+            let row = keys.get(span[0]..span[1]).ok_or(Error::Malformed)?;
+            if row.len() < LONG {
+                self.spread.resize(span[1] - start, code);
+                continue;
+            }
+            self.builder.insert_rows(&self.spread, &keys[start..span[0]])?;
+            self.builder.insert_slice(code, row)?;
+            self.spread.clear();
+            start = span[1];
+        }
+        Ok(self.builder.insert_rows(&self.spread, &keys[start..])?)
+    }
+
+    /// The sketches, with every row in.
+    pub fn finish(self) -> Collection {
+        self.builder.finish()
+    }
+}
+
+fn code_of(builder: &mut CollectionBuilder, label: Value<'_>, escapes: bool) -> Result<u32> {
+    let name = match (label.name(), label) {
+        (Err(_), Value::Bytes(bytes)) if escapes => escaped(bytes).into(),
+        (name, _) => name?,
+    };
+    Ok(builder.place(&name)?)
+}
+
+/// Spells out the bytes that are not UTF-8, so that names which differ in them stay apart.
+fn escaped(bytes: &[u8]) -> String {
+    bytes.utf8_chunks().map(|it| format!("{}{}", it.valid(), it.invalid().escape_ascii())).collect()
+}

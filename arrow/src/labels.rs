@@ -1,0 +1,174 @@
+//! From a column of labels to a code for each row, without naming the same label twice.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use foldhash::fast::RandomState;
+
+use crate::column::{Column, Dictionary, Layout, Value};
+use crate::error::{Error, Result};
+use crate::integers::{Integers, each_width};
+
+/// Integers below this find their code in a table, and others through a hash map.
+const SMALL: u64 = 1 << 20;
+/// The most labels in a hash map. A larger one would be no faster than finding a group by its name.
+const MOST_CACHED: usize = 1 << 18;
+const UNKNOWN: u32 = u32::MAX;
+
+/// Gives a label its code, which is less than `u32::MAX`.
+pub type Namer<'a> = dyn FnMut(Value<'_>) -> Result<u32> + 'a;
+
+/// The codes of the integers, dictionary entries and short strings that have come before.
+#[derive(Default)]
+pub struct LabelCache {
+    /// The layout that the cached labels had. The same bits mean another label in another layout.
+    layout: Option<Identity>,
+    small: Vec<u32>,
+    large: HashMap<u64, u32, RandomState>,
+    strings: HashMap<[u64; 2], u32, RandomState>,
+    numbers: Vec<u64>,
+    packed: Vec<[u64; 2]>,
+    null: Option<u32>,
+    /// The latest dictionary, which is held so that no other can take its address, and the codes of
+    /// those of its entries that a row has named.
+    dictionary: Option<(Arc<Dictionary>, Vec<u32>)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Identity {
+    Signed,
+    Unsigned,
+    Views,
+    Offsets,
+}
+
+impl LabelCache {
+    /// Appends the code of each row. Every row is looked up in a tight loop, and `name` is then
+    /// called for the few whose labels are new, in the order of the rows.
+    pub fn push_codes(
+        &mut self,
+        labels: &Column,
+        rows: Range<usize>,
+        name: &mut Namer<'_>,
+        codes: &mut Vec<u32>,
+    ) -> Result<()> {
+        labels.check(&rows)?;
+        let first = codes.len();
+        self.look_up(labels, rows.clone(), codes);
+        codes.resize(first + rows.len(), UNKNOWN);
+        let codes = &mut codes[first..];
+        let null = self.null.unwrap_or(UNKNOWN);
+        labels.nulls_among(rows.clone()).for_each(|at| codes[at] = null);
+        if !codes.iter().fold(false, |any, &code| any | (code == UNKNOWN)) {
+            return Ok(());
+        }
+        let mut room = std::mem::take(&mut self.numbers);
+        let numbers = labels.words(rows.clone(), &mut room);
+        for (at, code) in codes.iter_mut().enumerate().filter(|it| *it.1 == UNKNOWN) {
+            let (row, mut unkept) = (rows.start + at, UNKNOWN);
+            let label = labels.value(row)?;
+            let slot = match &labels.layout {
+                _ if label == Value::Null => Some(self.null.get_or_insert(UNKNOWN)),
+                Layout::Coded(indices, _) => {
+                    self.dictionary.as_mut().and_then(|it| it.1.get_mut(indices.index(row)))
+                }
+                _ => self.slot(numbers.map(|it| it[at]), at),
+            };
+            let slot = slot.unwrap_or(&mut unkept);
+            if *slot == UNKNOWN {
+                *slot = name(label)?;
+            }
+            *code = *slot;
+        }
+        self.numbers = room;
+        Ok(())
+    }
+
+    /// Appends the cached code, or `UNKNOWN`, of each row; or nothing if the layout has no cache.
+    fn look_up(&mut self, labels: &Column, rows: Range<usize>, codes: &mut Vec<u32>) {
+        self.packed.clear();
+        let layout = match &labels.layout {
+            Layout::Coded(indices, dictionary) => {
+                return self.look_up_entries(indices, dictionary, labels.len(), rows, codes);
+            }
+            Layout::Integers(Integers::U64(_)) => Identity::Unsigned,
+            Layout::Integers(_) => Identity::Signed,
+            Layout::Strings(crate::strings::Strings::Views { .. }) => Identity::Views,
+            _ => Identity::Offsets,
+        };
+        if self.layout.replace(layout).is_some_and(|before| before != layout) {
+            self.large.clear();
+            self.strings.clear();
+        }
+        if let Some(numbers) = labels.words(rows.clone(), &mut self.numbers) {
+            let (small, large) = (&self.small[..], &self.large);
+            codes.extend(numbers.iter().map(|&number| match small.get(number as usize) {
+                Some(&code) if number < SMALL => code,
+                _ => large.get(&number).copied().unwrap_or(UNKNOWN),
+            }));
+        } else {
+            labels.push_packed(rows, &mut self.packed);
+            codes.extend(self.packed.iter().map(|it| *self.strings.get(it).unwrap_or(&UNKNOWN)));
+        }
+    }
+
+    fn look_up_entries(
+        &mut self,
+        indices: &Integers,
+        dictionary: &Arc<Dictionary>,
+        column_len: usize,
+        rows: Range<usize>,
+        codes: &mut Vec<u32>,
+    ) {
+        if !self.dictionary.as_ref().is_some_and(|it| it.0.is(dictionary)) {
+            // A table for a large dictionary does not repay a few rows.
+            let entries = dictionary.values.len();
+            let cached = if entries / 64 <= column_len { entries } else { 0 };
+            self.dictionary = Some((dictionary.clone(), vec![UNKNOWN; cached]));
+        }
+        let known = self.dictionary.as_ref().map_or(&[][..], |it| &it.1);
+        each_width!(indices, |all| {
+            codes.extend(all[rows].iter().map(|&it| *known.get(it as usize).unwrap_or(&UNKNOWN)));
+        });
+    }
+
+    /// Where the code of an integer, or else of the string in row `at`, is kept, if there is room.
+    fn slot(&mut self, number: Option<u64>, at: usize) -> Option<&mut u32> {
+        match (number, self.packed.get(at)) {
+            (Some(number @ ..SMALL), _) => {
+                let room = (number as usize + 1).next_power_of_two();
+                self.small.resize(room.max(self.small.len()), UNKNOWN);
+                Some(&mut self.small[number as usize])
+            }
+            (Some(number), _) if self.large.len() < MOST_CACHED => {
+                Some(self.large.entry(number).or_insert(UNKNOWN))
+            }
+            (None, Some(&packed)) if packed != [0; 2] && self.strings.len() < MOST_CACHED => {
+                Some(self.strings.entry(packed).or_insert(UNKNOWN))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl<'a> Value<'a> {
+    /// The name that it gives a group: text as it is, an integer in decimal, and a null the empty
+    /// name.
+    ///
+    /// # Errors
+    ///
+    /// If it is bytes that are not UTF-8.
+    pub fn name(self) -> Result<std::borrow::Cow<'a, str>> {
+        Ok(match self {
+            Value::Null => "".into(),
+            Value::Int(number) => number.to_string().into(),
+            Value::Bytes(text) => str::from_utf8(text).map(Into::into).map_err(|_| {
+                Error::Value(format!(
+                    "a name must be UTF-8, and b\"{}\" is not",
+                    text.escape_ascii()
+                ))
+            })?,
+        })
+    }
+}

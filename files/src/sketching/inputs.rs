@@ -1,0 +1,222 @@
+//! The files to read, and the settings that they and the job agree on.
+
+use std::fs;
+use std::path::Path;
+use std::sync::Mutex;
+
+use minwise::{AnySketch, Items, Sketch};
+
+use super::collection_file::CollectionFile;
+use super::function::Tool;
+use super::job::{Grouping, Job};
+use super::settings::{Settings, is_blank};
+use super::stored::{Loaded, Stored};
+use crate::error::{Context, Error, ErrorKind, Result};
+use crate::input::content::Input;
+use crate::input::open::Opened;
+use crate::input::source::Source;
+use crate::message::message;
+use crate::options::{Reading, locked};
+
+/// A file to read.
+pub(super) struct InputFile {
+    pub source: Source,
+    /// If it was named itself and is a collection, the number of its members.
+    pub members: Option<usize>,
+    /// The same collection, if its members can be read one by one.
+    pub collection: Option<CollectionFile>,
+    /// Its content, if it has been opened and cannot be again, or only at a high cost.
+    held: Mutex<Option<Loaded>>,
+}
+
+impl InputFile {
+    /// Keeps `content` for the next [`Inputs::load`].
+    pub fn hold(&self, content: Loaded) {
+        *locked(&self.held) = Some(content);
+    }
+}
+
+/// The files of a [`Job`], with their settings settled. Only one of the methods that read them may
+/// be called, since a pipe can be read only once.
+pub struct Inputs<'a> {
+    pub(super) job: &'a Job,
+    pub(super) reading: Reading,
+    /// The files of each of the job's inputs.
+    pub(super) files: Vec<Vec<InputFile>>,
+    /// The sketch of a raw input that has no items.
+    pub(super) empty: AnySketch,
+    /// Whether the kind of item was chosen by the format of the first input.
+    guessed: bool,
+}
+
+/// What the first file of each input says of the settings.
+#[derive(Default)]
+struct Evidence {
+    /// The first stored sketch, emptied and cut down to the settings.
+    stored: Option<AnySketch>,
+    /// The items of the first stored sketch that is not blank.
+    stored_items: Option<Items>,
+    /// The items that the first raw input with content calls for, if its format says.
+    raw_items: Option<Option<Items>>,
+    /// The items that the name or the schema of an input with no content calls for.
+    void_items: Option<Items>,
+}
+
+impl Evidence {
+    /// Looks at one file. False if it has no content, so that the next should be seen too.
+    fn look(
+        &mut self,
+        file: &mut InputFile,
+        settings: &Settings,
+        reading: &Reading,
+    ) -> Result<bool> {
+        let source = &file.source;
+        let choice = settings.choice(self.stored.as_ref());
+        let mut see_stored = |like: &AnySketch, is_blank: bool| {
+            if self.stored.is_none() {
+                self.stored = Some(settings.empty_like(like, reading).context(|| source.name())?);
+            }
+            self.stored_items = self.stored_items.or((!is_blank).then(|| like.items()));
+            Ok::<_, Error>(!is_blank)
+        };
+        if let Some(collection) = CollectionFile::open(source)? {
+            see_stored(collection.catalog.template(), false)?;
+            if !source.in_folder() {
+                (file.members, file.collection) =
+                    (Some(collection.catalog.len()), Some(collection));
+            }
+            return Ok(true);
+        }
+        let content = Loaded::open(source, reading, settings.asked_items(), &choice)?;
+        let has_content = match &content {
+            Loaded::Stored(stored) => {
+                file.members = stored.members().filter(|_| !source.in_folder());
+                see_stored(stored.like(), matches!(&**stored, Stored::Sketch(it) if is_blank(it)))?
+            }
+            Loaded::Raw(input) if input.is_void() => {
+                self.void_items = self.void_items.or(input.own_items());
+                false
+            }
+            Loaded::Raw(input) => {
+                self.raw_items = self.raw_items.or(Some(input.own_items()));
+                true
+            }
+        };
+        if source.size().is_none() || file.members.is_some() {
+            file.hold(content);
+        }
+        Ok(has_content)
+    }
+}
+
+impl<'a> Inputs<'a> {
+    pub(super) fn new(job: &'a Job) -> Result<Self> {
+        let (settings, mut reading) = (&job.settings, job.reading.clone());
+        settings.check()?;
+        let fresh = settings.fresh()?;
+        reading.label = match &job.grouping {
+            Grouping::By(names) if names.len() == 1 => names.first().cloned(),
+            Grouping::By(_) => return Err(Error::usage(message!("<by> takes one name"))),
+            _ => None,
+        };
+        let mut sources = Source::of_each(&job.inputs, &reading)?;
+        if let Some(output) = job.output.as_ref().and_then(|it| fs::canonicalize(it).ok()) {
+            leave_out(&output, &mut sources, &reading)?;
+        }
+        let file =
+            |source| InputFile { source, members: None, collection: None, held: None.into() };
+        let mut files: Vec<Vec<_>> =
+            sources.into_iter().map(|it| it.into_iter().map(file).collect()).collect();
+
+        let mut evidence = Evidence::default();
+        for of_input in &mut files {
+            for file in of_input {
+                if evidence.look(file, settings, &reading)? {
+                    break;
+                }
+            }
+        }
+        let sizes = files.iter().flatten().map(|file| file.source.size());
+        reading.observer().stage("reading", sizes.sum());
+
+        let Evidence { stored, stored_items, raw_items, void_items } = evidence;
+        let given = settings.asked_items().or(stored_items).or(settings.tool.and_then(Tool::items));
+        let items = given.or(raw_items.unwrap_or(void_items)).unwrap_or(Items::Lines);
+        let empty = stored.unwrap_or(fresh).with_items(items)?;
+        Ok(Self { job, reading, files, empty, guessed: given.is_none() })
+    }
+
+    /// An empty sketch with the settings of those that will be made.
+    pub fn template(&self) -> &AnySketch {
+        &self.empty
+    }
+
+    /// Whether one of the job's inputs is a stored collection. One within a folder does not count.
+    pub fn has_collection(&self) -> bool {
+        self.all_files().iter().any(|file| file.members.is_some())
+    }
+
+    /// Whether the grouping calls for named sets, and not for one set of everything.
+    pub fn is_split(&self) -> bool {
+        match self.job.grouping {
+            Grouping::Auto => self.has_collection(),
+            ref other => *other != Grouping::Union,
+        }
+    }
+
+    pub(super) fn all_files(&self) -> Vec<&InputFile> {
+        self.files.iter().flatten().collect()
+    }
+
+    /// Cuts a stored sketch down to the settings, and checks it against the other inputs.
+    pub(super) fn conform(&self, stored: AnySketch) -> Result<AnySketch> {
+        self.job.settings.conform(stored, self.empty.hash_function(), self.empty.items())
+    }
+
+    pub(super) fn load(&self, file: &InputFile, reading: &Reading) -> Result<Loaded> {
+        let (held, items) = (locked(&file.held).take(), self.empty.items());
+        let choice = self.job.settings.choice(Some(&self.empty));
+        let open =
+            || Loaded::open(&file.source, reading, (!self.guessed).then_some(items), &choice);
+        let content = held.map_or_else(open, Ok)?;
+        if let Loaded::Raw(input) = &content {
+            let own = input.own_items().unwrap_or(Items::Lines);
+            if self.guessed && !input.is_void() && own != items {
+                return Err(Error::mismatch(message!(
+                    "{} holds {}, unlike the first input: choose with <items>",
+                    input.name(),
+                    own
+                )));
+            }
+        }
+        Ok(content)
+    }
+
+    /// Opens a file that has been seen to be raw.
+    pub(super) fn load_raw(&self, file: &InputFile, reading: &Reading) -> Result<Input> {
+        let Loaded::Raw(input) = self.load(file, reading)? else {
+            let cause = format!("{} changed while it was read", file.source.name());
+            return Err(Error::new(ErrorKind::Changed, cause));
+        };
+        Ok(input.with_keyer(self.empty.hash_function().keyer()))
+    }
+}
+
+/// Leaves out `output` where a folder holds it, so that a second run does not read the first's.
+/// Refuses an `output` that is a raw input.
+fn leave_out(output: &Path, sources: &mut [Vec<Source>], reading: &Reading) -> Result<()> {
+    let is_output = |it: &Source| {
+        it.size().is_some() && fs::canonicalize(it.path()).is_ok_and(|it| it == output)
+    };
+    if let Some(source) = sources.iter().flatten().find(|it| is_output(it))
+        && source.size() != Some(0)
+        && CollectionFile::open(source)?.is_none()
+        && let Opened::Raw(_) = source.open(reading, None)?
+    {
+        return Err(Error::usage(message!("<output> would overwrite the input {}", source.name())));
+    }
+    for of_input in sources {
+        of_input.retain(|it| !(it.in_folder() && is_output(it)));
+    }
+    Ok(())
+}

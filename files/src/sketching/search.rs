@@ -1,0 +1,149 @@
+//! The first input as queries, and the others as a database to search for them.
+
+use std::cmp::Reverse;
+
+use minwise::{Hit, Search, Sketch};
+use rayon::prelude::*;
+
+use super::collection_file::CollectionFile;
+use super::inputs::{InputFile, Inputs};
+use super::job::Grouping;
+use super::sets::{Members, NamedSet, Sets, check_names};
+use crate::error::{Context, Result};
+
+/// A stored collection is read in blocks of about this many bytes, which stay in the second-level
+/// cache from the copy to the count.
+const BLOCK: usize = 1 << 18;
+/// A thread takes this many blocks at a time.
+const RUN: usize = 32;
+
+/// The sets to search. Those of an uncompressed collection stay in its file.
+pub struct Database<'a>(Vec<SearchedFile<'a>>);
+
+enum SearchedFile<'a> {
+    OnDisk(&'a CollectionFile, String),
+    InMemory(Sets),
+}
+
+/// What a search found: the best first, and then in the order of the inputs.
+pub struct Matches<'a> {
+    /// Runs of hits, each with the file that it is from.
+    runs: Vec<(&'a SearchedFile<'a>, Vec<Hit>)>,
+    /// The bits of each hit's score, its run, and its place in that.
+    order: Vec<(Reverse<u64>, u32, u32)>,
+}
+
+impl Inputs<'_> {
+    /// The sets of the job's first input, and a database of the others, in which each file or
+    /// member is one set.
+    pub fn queries_and_database(&self) -> Result<(Vec<NamedSet>, Database<'_>)> {
+        let queries =
+            self.job.inputs.first().zip(self.files.first()).map(|(path, files)| {
+                self.sets_of(path, &Vec::from_iter(files), &Grouping::EachInput)
+            });
+        let queries = queries.transpose()?.flatten().map(Sets::into_named).unwrap_or_default();
+        let files = Vec::from_iter(self.files.iter().skip(1).flatten());
+        let files: Vec<_> = files.par_iter().map(|it| self.searched(it)).collect::<Result<_>>()?;
+        if files.len() > 1 {
+            check_names(files.iter().flat_map(SearchedFile::names))?;
+        }
+        Ok((queries, Database(files)))
+    }
+
+    fn searched<'f>(&self, file: &'f InputFile) -> Result<SearchedFile<'f>> {
+        if let Some(collection) = &file.collection {
+            let template = collection.catalog.template();
+            let conformed = self.conform(template.clone()).context(|| file.source.name())?;
+            // The query has been cut to the settings' size, and a pair is compared at the lesser.
+            if conformed.items() == template.items() {
+                return Ok(SearchedFile::OnDisk(collection, file.source.name()));
+            }
+        }
+        let sets = self.sets_of(file.source.path(), &[file], &Grouping::EachFile)?;
+        Ok(SearchedFile::InMemory(sets.expect("only groups wait for other files")))
+    }
+}
+
+impl Database<'_> {
+    /// The best `top` matches of a search, on the rayon pool. Messages call its query `query_name`.
+    pub fn search(&self, search: &Search<'_>, query_name: &str, top: usize) -> Result<Matches<'_>> {
+        let each = self.0.par_iter().map(|file| {
+            let failed = || format!("cannot search {} for {query_name}", file.origin());
+            let runs = file.search(search).context(failed)?;
+            Ok(Vec::from_iter(runs.into_iter().map(|hits| (file, hits))))
+        });
+        let runs = Vec::from_iter(each.collect::<Result<Vec<_>>>()?.into_iter().flatten());
+        let mut order = Vec::new();
+        for (run, (_, hits)) in (0..).zip(&runs) {
+            // No score is negative, so their bits are in their order.
+            order.extend((0..).zip(hits).map(|(at, it)| (Reverse(it.score().to_bits()), run, at)));
+        }
+        order.par_sort_by_key(|it| it.0);
+        order.truncate(top);
+        Ok(Matches { runs, order })
+    }
+}
+
+impl Matches<'_> {
+    /// How many there are.
+    pub fn len(&self) -> usize {
+        self.order.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.order.is_empty()
+    }
+
+    /// The name of the set at this rank, and how it compares. It panics if there is none.
+    pub fn get(&self, rank: usize) -> (&str, Hit) {
+        let (_, run, at) = self.order[rank];
+        let (file, hits) = &self.runs[run as usize];
+        (file.name(hits[at as usize].position()), hits[at as usize])
+    }
+}
+
+impl SearchedFile<'_> {
+    fn origin(&self) -> &str {
+        match self {
+            Self::OnDisk(_, origin) | Self::InMemory(Sets { origin, .. }) => origin,
+        }
+    }
+
+    /// The name of the set at a [`Hit::position`].
+    fn name(&self, position: usize) -> &str {
+        match self {
+            Self::OnDisk(file, _) => file.catalog.name(position),
+            Self::InMemory(Sets { members: Members::Together(all, _), .. }) => all.name(position),
+            Self::InMemory(sets) => sets.name(position),
+        }
+    }
+
+    /// Each name, with the origin.
+    fn names(&self) -> impl Iterator<Item = (&str, &str)> {
+        let len = match self {
+            Self::OnDisk(file, _) => file.catalog.len(),
+            Self::InMemory(sets) => sets.len(),
+        };
+        (0..len).map(|at| (self.name(at), self.origin()))
+    }
+
+    /// The matches, as runs that follow one another in the file.
+    fn search(&self, search: &Search<'_>) -> Result<Vec<Vec<Hit>>> {
+        match self {
+            Self::OnDisk(file, _) => {
+                let mut runs =
+                    file.for_each_run((BLOCK, RUN), |hits: &mut Vec<_>, members, bytes| {
+                        hits.extend(search.in_stored(&file.catalog, members, bytes)?);
+                        Ok(())
+                    })?;
+                runs.par_iter_mut().for_each(|hits| search.rank(hits));
+                Ok(runs)
+            }
+            Self::InMemory(sets) => Ok(vec![match &sets.members {
+                Members::Together(all, _) => search.in_collection(all)?,
+                Members::Apart(all) => search.in_sketches(all.iter().map(|it| &it.sketch))?,
+            }]),
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Named sets: what the inputs become when they are not made into one.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use minwise::{AnySketch, Collection, Sketch};
+use rayon::prelude::*;
+
+use crate::error::{Context, Error, Result};
+
+/// Whether a sketch holds anything, and if not, what that says of its set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fill {
+    /// It holds some items.
+    Items,
+    /// There was nothing in the input.
+    Empty,
+    /// The input had content, or may have had, and none of it reached the sketch.
+    NoEvidence,
+}
+
+/// A sketch with its name.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NamedSet {
+    /// The path of its file or folder, or its name as a record, a group or a member.
+    pub name: String,
+    /// Its sketch.
+    pub sketch: AnySketch,
+    /// Whether the sketch is empty, and why.
+    pub fill: Fill,
+}
+
+impl NamedSet {
+    /// `has_content` is known only of raw inputs.
+    pub(super) fn new(name: String, sketch: AnySketch, has_content: Option<bool>) -> Self {
+        let is_unknown = || sketch.jaccard(&sketch).is_ok_and(|it| it.is_unknown());
+        let fill = match sketch.is_empty() {
+            false => Fill::Items,
+            true if has_content.unwrap_or_else(is_unknown) => Fill::NoEvidence,
+            true => Fill::Empty,
+        };
+        Self { name, sketch, fill }
+    }
+}
+
+/// The named sets of one file or folder, or the groups of all, in order.
+pub struct Sets {
+    /// Where they come from, for messages.
+    pub(super) origin: String,
+    pub(super) members: Members,
+}
+
+pub(super) enum Members {
+    Apart(Vec<NamedSet>),
+    /// A collection, and the positions of all its members in their order.
+    Together(Box<Collection>, Vec<usize>),
+}
+
+impl Members {
+    pub fn by_name(collection: Collection) -> Self {
+        let order = name_order(&collection);
+        Self::Together(Box::new(collection), order)
+    }
+}
+
+/// The positions of a collection's members, in order of name.
+pub(super) fn name_order(all: &Collection) -> Vec<usize> {
+    let mut order = Vec::from_iter(0..all.len());
+    order.sort_unstable_by_key(|&at| all.name(at));
+    order
+}
+
+impl Sets {
+    /// How many there are.
+    pub fn len(&self) -> usize {
+        match &self.members {
+            Members::Apart(all) => all.len(),
+            Members::Together(_, order) => order.len(),
+        }
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The name of the set at this position. It panics if there is none.
+    pub fn name(&self, at: usize) -> &str {
+        match &self.members {
+            Members::Apart(all) => &all[at].name,
+            Members::Together(collection, order) => collection.name(order[at]),
+        }
+    }
+
+    /// The sketch of the set at this position. It panics if there is none.
+    pub fn sketch(&self, at: usize) -> Cow<'_, AnySketch> {
+        match &self.members {
+            Members::Apart(all) => Cow::Borrowed(&all[at].sketch),
+            Members::Together(collection, order) => Cow::Owned(collection.sketch(order[at])),
+        }
+    }
+
+    /// Each of them as a sketch of its own.
+    pub fn into_named(self) -> Vec<NamedSet> {
+        let named = |at| NamedSet::new(self.name(at).into(), self.sketch(at).into_owned(), None);
+        match self.members {
+            Members::Apart(all) => all,
+            Members::Together(..) => (0..self.len()).into_par_iter().map(named).collect(),
+        }
+    }
+
+    /// Each name, with the origin.
+    pub(super) fn names(&self) -> impl Iterator<Item = (&str, &str)> {
+        (0..self.len()).map(|at| (self.name(at), &*self.origin))
+    }
+}
+
+/// Fails if a name comes twice. Each comes with its origin.
+pub(super) fn check_names<'a>(names: impl Iterator<Item = (&'a str, &'a str)>) -> Result<()> {
+    let mut origins = HashMap::new();
+    for (name, origin) in names {
+        let cause = match origins.insert(name, origin) {
+            Some(first) if first == origin => format!(" in {origin}"),
+            Some(first) => format!(": in {first} and in {origin}"),
+            None => continue,
+        };
+        return Err(Error::mismatch(format!("the name \"{name}\" comes twice{cause}")));
+    }
+    Ok(())
+}
+
+/// One collection of all the sets, whose names differ, with the settings of `template`. Unless it
+/// must be `in_order`, the first collection is taken over as it is, without a copy.
+pub(super) fn collect(
+    parts: Vec<Sets>,
+    template: &AnySketch,
+    in_order: bool,
+) -> Result<Collection> {
+    let mut all = Collection::new(template.clone())?;
+    for sets in parts {
+        match sets.members {
+            Members::Together(first, order)
+                if all.is_empty()
+                    && first.template() == template
+                    && (!in_order || order.is_sorted()) =>
+            {
+                all = *first
+            }
+            _ => (0..sets.len())
+                .try_for_each(|at| all.insert(sets.name(at), &sets.sketch(at)))
+                .context(|| &*sets.origin)?,
+        }
+    }
+    Ok(all)
+}

@@ -1,0 +1,234 @@
+//! Stored sketches and collections, ours and other tools': loading, merging and saving them.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::io::Write;
+use std::path::Path;
+
+use minwise::{AnySketch, Collection, Items, Sketch, SketchKind};
+
+use super::sets::name_order;
+use super::settings::is_blank;
+use crate::error::{Context, Error, ErrorKind, Result};
+use crate::foreign::{self, Choice, Entry, SketchFormat};
+use crate::input::content::Input;
+use crate::input::open::Opened;
+use crate::input::source::Source;
+use crate::message::message;
+use crate::options::Reading;
+use crate::write::output::Output;
+
+/// What a file of sketches holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stored {
+    /// One sketch.
+    Sketch(AnySketch),
+    /// Named sketches.
+    Collection(Collection),
+    /// The sketches of another tool's file, with what it says of them. There must be at least one.
+    Foreign(Vec<Entry>),
+}
+
+/// An input that has been opened, and decoded if it is stored.
+pub(super) enum Loaded {
+    Stored(Box<Stored>),
+    Raw(Box<Input>),
+}
+
+impl Loaded {
+    /// `items` is what the user asked for, if anything, and `choice` is for another tool's file.
+    pub fn open(
+        source: &Source,
+        reading: &Reading,
+        items: Option<Items>,
+        choice: &Choice,
+    ) -> Result<Self> {
+        let stored = match source.open(reading, items)? {
+            Opened::Raw(input) => return Ok(Self::Raw(input)),
+            Opened::Stored(bytes) => Stored::from_bytes(&bytes),
+            Opened::Foreign(bytes) => Stored::from_foreign(&bytes, choice),
+        };
+        Ok(Self::Stored(Box::new(stored.context(|| source.name())?)))
+    }
+}
+
+/// The library's refusal of some stored bytes.
+pub(super) fn damaged(error: minwise::Error) -> Error {
+    Error::new(ErrorKind::Damaged, error)
+}
+
+fn no_sketch() -> Error {
+    Error::new(ErrorKind::Unreadable, "it holds no sketch")
+}
+
+impl Stored {
+    fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        match SketchKind::of(bytes).map_err(damaged)? {
+            Some(SketchKind::Collection) => Collection::from_bytes(bytes).map(Self::Collection),
+            Some(kind @ SketchKind::LshIndex) => {
+                let cause = format!("it is a stored {kind}, which only the library reads");
+                return Err(Error::new(ErrorKind::Unreadable, cause));
+            }
+            _ => AnySketch::from_bytes(bytes).map(Self::Sketch),
+        }
+        .map_err(damaged)
+    }
+
+    fn from_foreign(bytes: &[u8], choice: &Choice) -> Result<Self> {
+        let entries = foreign::read(bytes, choice)?;
+        if entries.is_empty() { Err(no_sketch()) } else { Ok(Self::Foreign(entries)) }
+    }
+
+    /// Reads a file that must be a stored sketch or collection.
+    pub fn read(source: &Source, reading: &Reading, choice: &Choice) -> Result<Self> {
+        let Loaded::Stored(stored) = Loaded::open(source, reading, None, choice)? else {
+            let name = source.name();
+            let cause = format!("{name} is not a stored sketch; `minwise sketch` makes one");
+            return Err(Error::new(ErrorKind::Unreadable, cause));
+        };
+        Ok(*stored)
+    }
+
+    /// A sketch with its settings.
+    pub(super) fn like(&self) -> &AnySketch {
+        match self {
+            Self::Sketch(it) => it,
+            Self::Collection(it) => it.template(),
+            Self::Foreign(entries) => &entries[0].sketch,
+        }
+    }
+
+    /// The number of its members, unless it is one sketch. Another tool's file is one sketch if it
+    /// holds no more.
+    pub fn members(&self) -> Option<usize> {
+        match self {
+            Self::Sketch(_) => None,
+            Self::Collection(it) => Some(it.len()),
+            Self::Foreign(entries) => Some(entries.len()).filter(|&count| count != 1),
+        }
+    }
+
+    /// The sketch of all its items.
+    pub fn into_union(self) -> Result<AnySketch> {
+        match self {
+            Self::Sketch(it) => Ok(it),
+            Self::Foreign(mut one) if one.len() == 1 => Ok(one.remove(0).sketch),
+            many => Ok(many.into_collection()?.union()),
+        }
+    }
+
+    /// Its members. A sketch without a name is called `#1`, `#2` and so on, by its position.
+    pub fn into_collection(self) -> Result<Collection> {
+        match self {
+            Self::Collection(it) => Ok(it),
+            other => collection_of(&other.entries()?),
+        }
+    }
+
+    /// Its sketches as another tool's file has them. A collection's come in order of name.
+    pub(super) fn entries(&self) -> Result<Cow<'_, [Entry]>> {
+        Ok(match self {
+            Self::Sketch(it) => vec![Entry::counted("", it.clone())?].into(),
+            Self::Collection(all) => {
+                let entry = |at| Entry::new(all.name(at), all.sketch(at));
+                name_order(all).into_iter().map(entry).collect()
+            }
+            Self::Foreign(entries) => entries.into(),
+        })
+    }
+
+    /// The union of two sketches, or two collections merged by name.
+    pub fn merged(self, other: Self) -> Result<Self> {
+        let are_many = self.members().is_some();
+        match (self, other) {
+            (_, b) if b.members().is_some() != are_many => Err(Error::mismatch(message!(
+                "only one is a collection: `minwise sketch` adds a sketch to it, or with <union> \
+                 makes one sketch of both"
+            ))),
+            (Self::Foreign(a), Self::Foreign(b)) => merged_entries(a, b).map(Self::Foreign),
+            (a, b) if are_many => {
+                let (mut a, b) = (a.into_collection()?, b.into_collection()?);
+                Ok(a.merge(&b).map(|()| Self::Collection(a))?)
+            }
+            (a, b) => {
+                let (mut a, mut b) = (a.into_union()?, b.into_union()?);
+                if is_blank(&a) {
+                    a = a.with_items(b.items())?;
+                } else if is_blank(&b) {
+                    b = b.with_items(a.items())?;
+                }
+                Ok(a.merge(&b).map(|()| Self::Sketch(a))?)
+            }
+        }
+    }
+
+    /// Writes it, whole or not at all, in the format that its hash function and `path` call for.
+    /// `-` is standard output.
+    pub fn save(&self, path: &Path) -> Result<()> {
+        if matches!(self, Self::Foreign(entries) if entries.is_empty()) {
+            return Err(no_sketch());
+        }
+        self.save_as(path, SketchFormat::for_path(path, self.like()))
+    }
+
+    /// `None` is minwise's own format.
+    pub(super) fn save_as(&self, path: &Path, format: Option<SketchFormat>) -> Result<()> {
+        let mut out = Output::create(path)?;
+        let written = match (self, format) {
+            (_, Some(format)) => out.write_all(&foreign::write(format, &self.entries()?)?),
+            (Self::Sketch(it), None) => out.write_all(&it.to_bytes()),
+            (Self::Collection(it), None) => it.write_to(&mut out),
+            (Self::Foreign(entries), None) => match &entries[..] {
+                [one] => out.write_all(&one.sketch.to_bytes()),
+                many => collection_of(many)?.write_to(&mut out),
+            },
+        };
+        written.map_err(Error::of_io)?;
+        out.commit()
+    }
+}
+
+/// The sketches of another tool's file as a collection. Bottom-k ones are cut to the least k among
+/// them, and each scaled one keeps its own threshold.
+fn collection_of(entries: &[Entry]) -> Result<Collection> {
+    let sketches = || entries.iter().map(|it| &it.sketch);
+    let threshold = |it: &&AnySketch| it.to_scaled().map_or(0, |it| it.threshold());
+    let smallest = sketches().filter(|it| it.k().is_some()).min_by_key(|it| it.k());
+    let template = smallest.or_else(|| sketches().max_by_key(threshold)).ok_or_else(no_sketch)?;
+    let mut all = Collection::new(template.clone())?;
+    for (at, entry) in entries.iter().enumerate() {
+        let name = if entry.label().is_empty() { &format!("#{}", at + 1) } else { entry.label() };
+        let member = match (all.template(), &entry.sketch) {
+            (AnySketch::Scaled(like), AnySketch::Scaled(it))
+                if it.threshold() != like.threshold()
+                    && it.hash_function() == like.hash_function() =>
+            {
+                &like.clone().with_hashes(it.threshold(), it.hashes())?.into()
+            }
+            (AnySketch::BottomK(like), it) if it.k() > Some(like.k()) => {
+                &it.clone().cut_to(like.k())?
+            }
+            (_, it) => it,
+        };
+        all.insert(name, member)?;
+    }
+    Ok(all)
+}
+
+/// Merges two single sketches, or two files of many by name.
+fn merged_entries(mut all: Vec<Entry>, more: Vec<Entry>) -> Result<Vec<Entry>> {
+    if let ([one], [other]) = (&mut all[..], &more[..]) {
+        return one.merge(other).map(|()| all);
+    }
+    let mut places: HashMap<_, _> = all.iter().map(|it| it.label().to_owned()).zip(0..).collect();
+    for entry in more {
+        // The library names any difference of function or items.
+        all.first().map(|first| first.sketch.jaccard(&entry.sketch)).transpose()?;
+        match *places.entry(entry.label().to_owned()).or_insert(all.len()) {
+            at if at < all.len() => all[at].merge(&entry)?,
+            _ => all.push(entry),
+        }
+    }
+    Ok(all)
+}
