@@ -84,8 +84,9 @@ pub use format::SketchKind;
 pub use hash::{Family, HashFunction, PolyHash, TwoLevelHash};
 pub use kernel::Backend;
 pub use key::{Items, Key, Keyer, Shingler, Strings};
+pub use lsh::dedup;
 #[doc(hidden)]
-pub use lsh::dedup_parts;
+pub use lsh::dedup as dedup_parts;
 pub use lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member};
 pub use pairs::{Hit, Pair, Pairs, Search};
 pub use sketch::{

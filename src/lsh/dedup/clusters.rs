@@ -49,7 +49,7 @@ impl<'a> Clusters<'a> {
         let forest = Forest::new(all.clone().collect());
         // For each form and band, whether every pair in its bucket has been dealt with.
         let mut settled = vec![false; forms.len() * bands];
-        let (mut order, mut crowds) = (Vec::new(), Vec::new());
+        let (mut order, mut large_buckets) = (Vec::new(), Vec::new());
         for band in 0..bands {
             for mut bucket in buckets(&mut order, all.clone().map(|form| forms.keys(form)[band])) {
                 if is_crowd(bucket.len()) {
@@ -64,13 +64,13 @@ impl<'a> Clusters<'a> {
                     Ok::<_, Infallible>(!refused && check())
                 });
                 if is_crowd(bucket.len()) && !forest.holds_together(&bucket) {
-                    crowds.push(bucket);
+                    large_buckets.push(bucket);
                 } else {
                     bucket.iter().for_each(|&form| settled[form as usize * bands + band] = true);
                 }
             }
         }
-        let exhaustive = crowds.iter().all(|bucket| forest.holds_together(bucket));
+        let exhaustive = large_buckets.iter().all(|bucket| forest.holds_together(bucket));
 
         // A root is its cluster's least form, and so the form of its first document.
         let mut firsts = Vec::with_capacity(forms.len());
@@ -101,8 +101,8 @@ impl<'a> Clusters<'a> {
     /// [`pairs`](crate::Deduplicator::pairs) would make.
     ///
     /// Where more than 65 different documents share a band, each is compared only with its 64
-    /// likeliest neighbours on either side. If such a crowd does not end up as one cluster, a pair
-    /// in it may have been missed. No document is ever joined unchecked.
+    /// likeliest neighbours on either side. If such a bucket does not end up as one cluster, a
+    /// pair in it may have been missed. No document is ever joined unchecked.
     pub fn is_exhaustive(&self) -> bool {
         self.exhaustive
     }

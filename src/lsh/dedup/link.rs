@@ -8,26 +8,41 @@ use std::ops::Range;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// In a bucket, a form is compared with at most this many of those before it.
+/// [`link`] compares each member of a bucket with at most this many of those before it.
 pub const WINDOW: usize = 64;
-/// In a bucket, a form is compared with at most this many of a reference.
+/// The most reference documents that [`nearest`] chooses from a bucket.
 pub const NEAREST: usize = 2 * WINDOW;
-/// The most documents, and a number that none of them has.
+/// Stands for no document. Documents are numbered below it.
 pub const NONE: u32 = u32::MAX;
 
-/// Whether a bucket has too many members for all its pairs to be checked.
+/// Whether a bucket is too large for [`link`] to compare all its pairs. Sort such a bucket by
+/// [`crowd_order`] first.
 pub fn is_crowd(members: usize) -> bool {
     members > WINDOW + 1
 }
 
-/// Orders a crowd in `band` by its band keys, so that forms that also share the following bands
-/// become neighbours. Forms with equal keys stay in the order in which they came.
+/// Orders two members of a large bucket of `band` by their band keys, so that those that also share
+/// the following bands become neighbours. Use a stable sort, which keeps ties in document order.
+///
+/// # Panics
+///
+/// If `a` or `b` has fewer than `band` keys.
 pub fn crowd_order(a: &[u32], b: &[u32], band: usize) -> Ordering {
     a[band..].cmp(&b[band..]).then_with(|| a[..band].cmp(&b[..band]))
 }
 
-/// Joins each member of a bucket to those of the [`WINDOW`] before it that are `similar`, which is
-/// given two positions in the bucket, the earlier first.
+/// Joins each member of a bucket to those of the [`WINDOW`] before it that are `similar`.
+///
+/// `similar` is given two positions in the bucket, the earlier first. It is not called for members
+/// that are in one cluster already, so buckets can be linked in any order, or on several threads.
+///
+/// # Errors
+///
+/// The first error of `similar`.
+///
+/// # Panics
+///
+/// If a member is not in the forest.
 pub fn link<E>(
     bucket: &[u32],
     forest: &Forest,
@@ -55,16 +70,28 @@ pub fn link<E>(
     Ok(())
 }
 
-/// Which of a bucket's `references` a form is compared with, when `before` of them precede it: the
-/// [`NEAREST`], half on either side if there are as many.
+/// Chooses which of a bucket's sorted reference documents to compare a document with.
+///
+/// The bucket has `references` of them, and `before` of those sort before the document. The result
+/// is the positions of the [`NEAREST`], half on either side if there are as many.
 pub fn nearest(before: usize, references: usize) -> Range<usize> {
     let start = before.saturating_sub(WINDOW).min(references.saturating_sub(NEAREST));
     start..references.min(start + NEAREST)
 }
 
-/// The later documents that share a bucket with `a`, ascending. `next` gives the one after a
-/// document in its bucket of a band, or [`NONE`]. `seen_by` has a word for each document, starts
-/// as `NONE`, and is kept from call to call.
+/// The later documents that share a bucket with `a`, ascending.
+///
+/// `next(document, band)` gives the following document in the same bucket, or [`NONE`]. `seen_by`
+/// is scratch space with an entry for each document. Fill it with `NONE`, and then pass it to one
+/// call for each `a`.
+///
+/// # Errors
+///
+/// The first error of `next`.
+///
+/// # Panics
+///
+/// If `next` gives a document that has no entry in `seen_by`.
 pub fn candidates<E>(
     a: u32,
     bands: usize,
@@ -87,13 +114,15 @@ pub fn candidates<E>(
 
 /// A union-find forest that threads can share. A root is the least member of its tree.
 ///
-/// A parent is only ever replaced by a lesser member of the same tree, so a stale read leads to
-/// the same root, and no ordering between words is needed.
+/// Members are numbered from 0. The methods panic on a number that is not in the forest.
+// A parent is only ever replaced by a lesser member of the same tree, so a stale read leads to the
+// same root, and relaxed atomics are enough.
 #[derive(Debug)]
 pub struct Forest(Vec<AtomicU32>);
 
 impl Forest {
-    /// From the parent of each member, which is itself or less.
+    /// Takes the parent of each member, which must be the member itself or a lesser one. With
+    /// `0..n`, each of n members starts alone.
     pub fn new(parents: Vec<u32>) -> Self {
         Self(parents.into_iter().map(AtomicU32::new).collect())
     }
@@ -107,7 +136,7 @@ impl Forest {
         roots
     }
 
-    /// Halves the path as it goes.
+    /// The root of a member's tree. Path halving makes later calls shorter.
     #[inline]
     pub fn root(&self, mut member: u32) -> u32 {
         loop {
@@ -121,7 +150,7 @@ impl Forest {
         }
     }
 
-    /// Makes one tree of those of `a` and `b`.
+    /// Merges the trees of `a` and `b`.
     #[inline]
     pub fn unite(&self, mut a: u32, mut b: u32) {
         while a != b {
@@ -133,7 +162,7 @@ impl Forest {
         }
     }
 
-    /// Whether all of a bucket is in one tree.
+    /// Whether all the members of a bucket are in one tree.
     pub fn holds_together(&self, bucket: &[u32]) -> bool {
         bucket.windows(2).all(|two| self.root(two[0]) == self.root(two[1]))
     }

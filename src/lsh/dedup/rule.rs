@@ -15,7 +15,9 @@ const RECALL: f64 = 0.999;
 /// The hashes of each sample that are compared at once.
 const BLOCK: usize = 8;
 
-/// The settings of a deduplication.
+/// The settings of a deduplication, and the test of whether two documents are duplicates.
+///
+/// Only forms that were made under the same settings can be compared.
 #[derive(Clone, Debug)]
 pub struct Rule {
     hash: HashFunction,
@@ -24,19 +26,19 @@ pub struct Rule {
     threshold: f64,
 }
 
-/// What two samples have in common.
+/// The sizes of the intersection and the union of two samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Overlap {
-    /// The hashes in both.
+    /// The number of hashes in both.
     pub shared: u32,
-    /// The hashes in either: at most 2^21.
+    /// The number of hashes in either: at most 2^21.
     pub union: u32,
     /// Whether each sample is its whole document.
     pub exact: bool,
 }
 
 impl Overlap {
-    /// That of a document with itself.
+    /// Stands for the overlap of a document with itself: its similarity is exactly 1.
     pub const ITSELF: Self = Self { shared: 0, union: 0, exact: true };
 
     /// The Jaccard similarity.
@@ -55,7 +57,12 @@ fn share(shared: usize, union: usize) -> f64 {
 }
 
 impl Rule {
-    /// Fails unless `k` is from 16 to 2^20 and the threshold from 0.05 to 1.
+    /// Compares documents on their `k` least hashes, and chooses bands that make 99.9% of the pairs
+    /// at the threshold candidates.
+    ///
+    /// # Errors
+    ///
+    /// Unless `k` is from 16 to 2^20 and the threshold from 0.05 to 1.
     pub fn new(k: usize, hash: &HashFunction, threshold: f64) -> Result<Self> {
         Backend::selected()?;
         within("k", k, 16..=1 << 20)?;
@@ -69,12 +76,12 @@ impl Rule {
         &self.hash
     }
 
-    /// The band keys with which every form starts.
+    /// The number of bands. Every form starts with a key for each.
     pub fn bands(&self) -> usize {
         self.banding.bands()
     }
 
-    /// The hashes on which a document is compared.
+    /// The most hashes of a document that are compared.
     pub fn k(&self) -> usize {
         self.k
     }
@@ -84,7 +91,8 @@ impl Rule {
         self.threshold
     }
 
-    /// The overlap of two samples, if they are duplicates.
+    /// The overlap of two samples, if their similarity reaches the threshold. A sample is the part
+    /// of a form after its band keys.
     pub fn check(&self, a: &[u32], b: &[u32]) -> Option<Overlap> {
         self.reaching(a, b, self.threshold)
     }
