@@ -3,7 +3,7 @@
 //! It compiles the library's own kernel files, whose items are private to it. With no argument it
 //! runs each loop once between two calls of [`boundary`], for `model.py` to trace, and prints its
 //! name. With `--time` it times them on this CPU.
-#![allow(dead_code, unused_imports)]
+#![allow(dead_code, unused_imports, unexpected_cfgs)]
 
 #[path = "../../../src/field.rs"]
 mod field;
@@ -20,6 +20,7 @@ mod kernel {
         pub mod neon;
         pub mod prefetch;
         pub mod scalar;
+        pub mod simd;
         #[cfg(x86_kernels)]
         pub mod stack;
         pub mod vector;
@@ -27,7 +28,7 @@ mod kernel {
         pub(crate) use neon::Neon;
         #[cfg(x86_kernels)]
         pub(crate) use {avx2::Avx2, avx512::Avx512, stack::align_stack};
-        pub(crate) use {lanes::*, scalar::Scalar, vector::Vector};
+        pub(crate) use {lanes::*, scalar::Scalar, simd::*, vector::Vector};
     }
 
     pub mod polynomial {

@@ -1,33 +1,14 @@
-//! What an instruction set must provide for the kernels to run on it.
-//!
-//! An implementor is a token: a value exists only once the CPU has been checked, so its methods
-//! are safe. Everything is `#[inline(always)]`, to land inside the one `#[target_feature]` entry
-//! point of that instruction set. For the same reason kernels use no closures: a closure is a
-//! function of its own, compiled without the feature.
+//! Field arithmetic on lanes, and the jobs that are written over it.
 
-/// No implementor has more lanes than this.
-pub(crate) const MAX_WIDTH: usize = 64;
+use super::simd::{Pair, Simd, on_both};
 
 /// Field arithmetic on `WIDTH` independent lanes.
 ///
 /// A *lazy* value is whatever [`step`](Self::step) returns: a word of the right residue, in a
 /// range of the implementor's choosing. Canonical values are lazy values too.
-pub(crate) trait Lanes: Copy {
-    const WIDTH: usize;
-    /// One word in each lane.
-    type Words: Copy;
+pub(crate) trait Lanes: Simd {
     /// A multiplier, in the form that makes repeated products by it cheap.
     type Factor: Copy;
-
-    fn splat(self, word: u64) -> Self::Words;
-    /// Reads the first `WIDTH` words.
-    fn load(self, from: &[u64]) -> Self::Words;
-    /// Writes the first `WIDTH` words.
-    fn store(self, words: Self::Words, to: &mut [u64]);
-    /// Wrapping addition.
-    fn add(self, a: Self::Words, b: Self::Words) -> Self::Words;
-    /// Wrapping subtraction.
-    fn sub(self, a: Self::Words, b: Self::Words) -> Self::Words;
 
     /// [`field::element`](crate::field::element) in each lane.
     fn element(self, keys: Self::Words, spread: u64) -> Self::Words;
@@ -57,69 +38,18 @@ pub(crate) trait Job {
     fn run<One: Lanes, Block: Lanes>(self, one: One, block: Block) -> Self::Output;
 }
 
-/// Two sets of lanes side by side, whose instructions interleave.
-#[derive(Clone, Copy)]
-pub(crate) struct Pair<A, B>(pub A, pub B);
-
-#[inline(always)]
-pub(crate) fn twice<L: Copy>(lanes: L) -> Pair<L, L> {
-    Pair(lanes, lanes)
-}
-
-#[inline(always)]
-pub(crate) fn thrice<L: Copy>(lanes: L) -> Pair<Pair<L, L>, L> {
-    Pair(twice(lanes), lanes)
-}
-
 impl<A: Lanes, B: Lanes> Lanes for Pair<A, B> {
-    const WIDTH: usize = A::WIDTH + B::WIDTH;
-    type Words = (A::Words, B::Words);
     type Factor = (A::Factor, B::Factor);
 
-    #[inline(always)]
-    fn splat(self, word: u64) -> Self::Words {
-        (self.0.splat(word), self.1.splat(word))
-    }
-
-    #[inline(always)]
-    fn load(self, from: &[u64]) -> Self::Words {
-        (self.0.load(from), self.1.load(&from[A::WIDTH..]))
-    }
-
-    #[inline(always)]
-    fn store(self, words: Self::Words, to: &mut [u64]) {
-        self.0.store(words.0, to);
-        self.1.store(words.1, &mut to[A::WIDTH..]);
-    }
-
-    #[inline(always)]
-    fn add(self, a: Self::Words, b: Self::Words) -> Self::Words {
-        (self.0.add(a.0, b.0), self.1.add(a.1, b.1))
-    }
-
-    #[inline(always)]
-    fn sub(self, a: Self::Words, b: Self::Words) -> Self::Words {
-        (self.0.sub(a.0, b.0), self.1.sub(a.1, b.1))
-    }
-
-    #[inline(always)]
-    fn element(self, keys: Self::Words, spread: u64) -> Self::Words {
-        (self.0.element(keys.0, spread), self.1.element(keys.1, spread))
-    }
-
-    #[inline(always)]
-    fn factor(self, x: Self::Words) -> Self::Factor {
-        (self.0.factor(x.0), self.1.factor(x.1))
+    on_both! {
+        element(keys: Words; spread: u64) -> Words;
+        factor(x: Words;) -> Factor;
+        reduce(h: Words;) -> Words;
     }
 
     #[inline(always)]
     fn step(self, h: Self::Words, x: &Self::Factor, c: Self::Words) -> Self::Words {
         (self.0.step(h.0, &x.0, c.0), self.1.step(h.1, &x.1, c.1))
-    }
-
-    #[inline(always)]
-    fn reduce(self, h: Self::Words) -> Self::Words {
-        (self.0.reduce(h.0), self.1.reduce(h.1))
     }
 
     #[inline(always)]

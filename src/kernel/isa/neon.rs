@@ -6,9 +6,12 @@
 use std::arch::aarch64::*;
 use std::arch::asm;
 
-use super::lanes::{Job, Pair, twice};
+use bytemuck::{cast, pod_read_unaligned};
+
+use super::lanes::Job;
 use super::scalar::Scalar;
-use super::vector::{Vector, intrinsics, plain_memory};
+use super::simd::{Pair, Simd, WINDOWS, intrinsics, plain_memory, twice};
+use super::vector::Vector;
 
 /// NEON is part of every target for which this file is built.
 #[derive(Clone, Copy, Debug)]
@@ -43,17 +46,17 @@ fn mostly_vector<J: Job>(job: J) -> J::Output {
     job.run(Neon, twice(twice(Pair(Neon, Scalar))))
 }
 
-impl Vector for Neon {
-    const LANES: usize = 4;
-    type Wide = Wide;
-    type Half = uint32x4_t;
+impl Simd for Neon {
+    const WIDTH: usize = 4;
+    type Words = Wide;
+    type Mask = Wide;
 
     plain_memory!();
 
     intrinsics! {
-        fn broadcast(word: u64) -> Wide { [vdupq_n_u64(word); 2] }
-        fn plus(a: Wide, b: Wide) -> Wide { [vaddq_u64(a[0], b[0]), vaddq_u64(a[1], b[1])] }
-        fn minus(a: Wide, b: Wide) -> Wide { [vsubq_u64(a[0], b[0]), vsubq_u64(a[1], b[1])] }
+        fn splat(word: u64) -> Wide { [vdupq_n_u64(word); 2] }
+        fn add(a: Wide, b: Wide) -> Wide { [vaddq_u64(a[0], b[0]), vaddq_u64(a[1], b[1])] }
+        fn sub(a: Wide, b: Wide) -> Wide { [vsubq_u64(a[0], b[0]), vsubq_u64(a[1], b[1])] }
         fn and(a: Wide, mask: u64) -> Wide {
             [vandq_u64(a[0], vdupq_n_u64(mask)), vandq_u64(a[1], vdupq_n_u64(mask))]
         }
@@ -65,6 +68,45 @@ impl Vector for Neon {
             let by = vdupq_n_s64(-i64::from(bits));
             [vshlq_u64(a[0], by), vshlq_u64(a[1], by)]
         }
+        fn xor(a: Wide, b: Wide) -> Wide { [veorq_u64(a[0], b[0]), veorq_u64(a[1], b[1])] }
+        fn or(a: Wide, b: Wide) -> Wide { [vorrq_u64(a[0], b[0]), vorrq_u64(a[1], b[1])] }
+        fn wrapping_mul(a: Wide, factor: u64) -> Wide {
+            // Of four partial products, one lies above bit 64, and two need only their low halves.
+            let [first, second] = cast(a);
+            let (low, high) = (vuzp1q_u32(first, second), vuzp2q_u32(first, second));
+            let cross = vmlaq_n_u32(vmulq_n_u32(low, (factor >> 32) as u32), high, factor as u32);
+            [
+                vmlal_n_u32(vshll_n_u32::<32>(vget_low_u32(cross)), vget_low_u32(low), factor as u32),
+                vmlal_high_n_u32(vshll_high_n_u32::<32>(cross), low, factor as u32),
+            ]
+        }
+        fn less(a: Wide, b: Wide) -> Wide { [vcltq_u64(a[0], b[0]), vcltq_u64(a[1], b[1])] }
+        fn select(mask: Wide, yes: Wide, no: Wide) -> Wide {
+            [vbslq_u64(mask[0], yes[0], no[0]), vbslq_u64(mask[1], yes[1], no[1])]
+        }
+        fn bits(mask: Wide) -> u64 {
+            let [first, second] = cast(mask);
+            vaddvq_u32(vandq_u32(vuzp1q_u32(first, second), cast([1u32, 2, 4, 8]))).into()
+        }
+        fn load_pairs(from: &[[u64; 2]]) -> [Wide; 2] {
+            let [a, b, c, d] = cast([from[0], from[1], from[2], from[3]]);
+            [[vuzp1q_u64(a, b), vuzp1q_u64(c, d)], [vuzp2q_u64(a, b), vuzp2q_u64(c, d)]]
+        }
+    }
+
+    #[inline(always)]
+    fn load_windows<const BIG: bool>(self, bytes: &[u8]) -> Wide {
+        let [first, second, _, _] = cast(WINDOWS[usize::from(BIG)]);
+        let bytes = pod_read_unaligned(&bytes[..16]);
+        // SAFETY: the target has NEON.
+        cast(unsafe { [vqtbl1q_u8(bytes, first), vqtbl1q_u8(bytes, second)] })
+    }
+}
+
+impl Vector for Neon {
+    type Half = uint32x4_t;
+
+    intrinsics! {
         fn low(a: Wide) -> uint32x4_t {
             vuzp1q_u32(vreinterpretq_u32_u64(a[0]), vreinterpretq_u32_u64(a[1]))
         }
@@ -74,11 +116,6 @@ impl Vector for Neon {
         fn times(a: uint32x4_t, b: uint32x4_t) -> Wide {
             [vmull_u32(vget_low_u32(a), vget_low_u32(b)), vmull_high_u32(a, b)]
         }
-        fn below(a: Wide, limit: u64) -> u32 {
-            let first = vreinterpretq_u32_u64(vcltq_u64(a[0], vdupq_n_u64(limit)));
-            let second = vreinterpretq_u32_u64(vcltq_u64(a[1], vdupq_n_u64(limit)));
-            vaddvq_u32(vandq_u32(vuzp1q_u32(first, second), bytemuck::cast([1u32, 2, 4, 8])))
-        }
         fn any_near(words: Wide, limit: u64) -> bool {
             let leading = vandq_u32(Neon.high(words), vdupq_n_u32((1 << 29) - 1));
             u64::from(vminvq_u32(leading)) <= limit >> 32
@@ -86,9 +123,9 @@ impl Vector for Neon {
         fn add_times_nibble(keys: Wide, word: u64) -> Wide {
             // The high half of `word` is multiplied in 32-bit lanes, which `split` wants anyway.
             let nibble = vshrq_n_u32::<28>(Neon.high(keys));
-            let sum = Neon.plus(keys, Neon.times(nibble, vdupq_n_u32(word as u32)));
+            let sum = Neon.add(keys, Neon.times(nibble, vdupq_n_u32(word as u32)));
             let (low, high) = (Neon.low(sum), vmlaq_n_u32(Neon.high(sum), nibble, (word >> 32) as u32));
-            bytemuck::cast([vzip1q_u32(low, high), vzip2q_u32(low, high)])
+            cast([vzip1q_u32(low, high), vzip2q_u32(low, high)])
         }
         fn split(x: Wide) -> [uint32x4_t; 4] {
             // The same four parts as the default's, from halves: `high` is below 2^29.

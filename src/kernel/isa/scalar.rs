@@ -1,6 +1,9 @@
 //! The tuned scalar path: one widening multiply a step, and no reduction until the end.
 
-use super::lanes::{Job, Lanes, thrice, twice};
+use std::hint::select_unpredictable;
+
+use super::lanes::{Job, Lanes};
+use super::simd::{Simd, methods, thrice, twice};
 use crate::field::{self, P};
 
 /// One lane in general-purpose registers. A lazy value is an `i64` above −2^62.
@@ -12,36 +15,45 @@ pub(crate) fn run<J: Job>(job: J) -> J::Output {
     job.run(Scalar, twice(thrice(Scalar)))
 }
 
-impl Lanes for Scalar {
+/// Keeps the compiler from packing scalar lanes into vectors, which are already busy.
+#[inline(always)]
+#[cfg_attr(not(any(x86_kernels, neon_kernel)), expect(unused_mut))]
+fn pinned(mut word: u64) -> u64 {
+    // SAFETY: there is no instruction.
+    #[cfg(any(x86_kernels, neon_kernel))]
+    unsafe {
+        std::arch::asm!("/* {} */", inout(reg) word, options(pure, nomem, nostack, preserves_flags));
+    }
+    word
+}
+
+impl Simd for Scalar {
     const WIDTH: usize = 1;
     type Words = u64;
+    type Mask = bool;
+
+    methods! {
+        fn splat(word: u64) -> u64 { word }
+        fn load(from: &[u64]) -> u64 { from[0] }
+        fn store(word: u64, to: &mut [u64]) -> () { to[0] = word }
+        fn add(a: u64, b: u64) -> u64 { a.wrapping_add(b) }
+        fn sub(a: u64, b: u64) -> u64 { a.wrapping_sub(b) }
+        fn xor(a: u64, b: u64) -> u64 { a ^ b }
+        fn or(a: u64, b: u64) -> u64 { a | b }
+        fn and(a: u64, mask: u64) -> u64 { a & mask }
+        fn shl(a: u64, bits: u32) -> u64 { a << bits }
+        fn shr(a: u64, bits: u32) -> u64 { pinned(a >> bits) }
+        fn rotate(a: u64, bits: u32) -> u64 { a.rotate_left(bits) }
+        fn wrapping_mul(a: u64, factor: u64) -> u64 { a.wrapping_mul(factor) }
+        fn less(a: u64, b: u64) -> bool { a < b }
+        fn select(mask: bool, yes: u64, no: u64) -> u64 { select_unpredictable(mask, yes, no) }
+        fn bits(mask: bool) -> u64 { mask.into() }
+    }
+}
+
+impl Lanes for Scalar {
     /// Eight times the residue of least magnitude, which is below 2^60.
     type Factor = i64;
-
-    #[inline(always)]
-    fn splat(self, word: u64) -> u64 {
-        word
-    }
-
-    #[inline(always)]
-    fn load(self, from: &[u64]) -> u64 {
-        from[0]
-    }
-
-    #[inline(always)]
-    fn store(self, word: u64, to: &mut [u64]) {
-        to[0] = word;
-    }
-
-    #[inline(always)]
-    fn add(self, a: u64, b: u64) -> u64 {
-        a.wrapping_add(b)
-    }
-
-    #[inline(always)]
-    fn sub(self, a: u64, b: u64) -> u64 {
-        a.wrapping_sub(b)
-    }
 
     #[inline(always)]
     fn element(self, key: u64, spread: u64) -> u64 {

@@ -1,7 +1,7 @@
 //! The bottom of the tree, where schoolbook arithmetic beats a transform.
 
 use super::rows::{Row, RowLanes, each_vector};
-use crate::kernel::isa::{Job, Lanes, twice};
+use crate::kernel::isa::{Job, Lanes, Simd, twice};
 
 /// The points of a leaf, in each lane.
 pub(super) const LEAF: usize = 32;

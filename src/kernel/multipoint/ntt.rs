@@ -7,7 +7,7 @@
 use super::roots::{Twiddle, Twiddles};
 use super::rows::{Complex, Row, RowLanes, each_vector, halves};
 use crate::field::P;
-use crate::kernel::isa::{Job, Lanes};
+use crate::kernel::isa::{Job, Lanes, Simd};
 
 pub(super) struct Transform<'a, const INVERSE: bool> {
     /// The [`halves`] of a power of two of complex rows, at least four.
@@ -96,7 +96,7 @@ fn two_levels<L: Lanes, const INVERSE: bool>(
     }
 }
 
-type Value<L> = Complex<<L as Lanes>::Words>;
+type Value<L> = Complex<<L as Simd>::Words>;
 
 /// `a + b·y + c·y² + d·y³` at `y = 1, −1, i, −i`. Canonical in and out.
 #[inline(always)]

@@ -2,14 +2,13 @@
 //!
 //! ```text
 //! for each block of integers:
-//!     h = their hashes, with no last folds and one product fewer: less than 2^32 from the truth
+//!     h = their hashes, with no last folds and one product fewer: less than 2^32 from the exact hash
 //!     for each lane where h may be below the limit:        nearly never
 //!         hash that integer exactly, and keep it if it is
 //! ```
 
 use super::rounds::{Bits, State};
-use super::words::{Job, Scalar, Words};
-use crate::kernel::isa::prefetch;
+use crate::kernel::isa::{Job, Lanes, Scalar, Simd, prefetch};
 
 /// The hash of an integer's low `length` bytes.
 #[derive(Clone, Copy)]
@@ -20,14 +19,14 @@ pub(super) struct Integer<const LENGTH: u64> {
 
 impl<const LENGTH: u64> Integer<LENGTH> {
     #[inline(always)]
-    fn state<W: Words>(self, w: W, integers: &[u64]) -> State<W> {
+    fn state<W: Simd>(self, w: W, integers: &[u64]) -> State<W> {
         let mut state = State::new(w, self.seed);
         state.take_first(w.and(w.load(integers), u64::MAX >> (64 - 8 * LENGTH)));
         state
     }
 
     #[inline(always)]
-    pub(super) fn hash<W: Words>(self, w: W, integers: &[u64]) -> W::Word {
+    pub(super) fn hash<W: Simd>(self, w: W, integers: &[u64]) -> W::Words {
         self.bits.of(w, self.state(w, integers).finish(w.splat(LENGTH)))
     }
 }
@@ -39,7 +38,7 @@ impl<const LENGTH: u64> Job for Map<'_, LENGTH> {
     type Output = ();
 
     #[inline(always)]
-    fn run<W: Words>(self, w: W) {
+    fn run<One: Lanes, W: Lanes>(self, _: One, w: W) {
         let mut blocks = self.1.chunks_exact_mut(W::WIDTH);
         for block in &mut blocks {
             w.store(self.0.hash(w, block), block);
@@ -63,7 +62,7 @@ impl Job for Below<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<W: Words>(self, w: W) {
+    fn run<One: Lanes, W: Lanes>(self, _: One, w: W) {
         const SLACK: u64 = 1 << 32;
         let function = Integer::<8> { seed: self.seed, bits: Bits::High63 };
         let bound = w.splat(2 * self.limit + 2 * SLACK);
@@ -87,7 +86,7 @@ impl Job for Below<'_> {
     }
 }
 
-/// Writes the places of the `hashes` below `limit`, and counts them. `places` is as long.
+/// Writes the indices of the `hashes` below `limit` to `places`, which is as long, and counts them.
 pub(super) struct Places<'a> {
     pub hashes: &'a [u64],
     pub limit: u64,
@@ -98,7 +97,7 @@ impl Job for Places<'_> {
     type Output = usize;
 
     #[inline(always)]
-    fn run<W: Words>(self, w: W) -> usize {
+    fn run<One: Lanes, W: Lanes>(self, _: One, w: W) -> usize {
         let (mut first, mut count) = (0, 0);
         for block in self.hashes.chunks_exact(W::WIDTH) {
             let mut below = w.bits(w.less(w.load(block), w.splat(self.limit)));

@@ -12,7 +12,7 @@
 use wide::u8x16;
 
 use super::rounds::{Bits, State, first_word};
-use super::words::{Job, MAX_WIDTH, Scalar, Words};
+use crate::kernel::isa::{Job, Lanes, MAX_WIDTH, Scalar, Simd};
 
 /// The most bases that are hashed at a time. With their keys they stay in the first-level cache.
 const RUN: usize = 2048;
@@ -68,7 +68,7 @@ impl Run {
 
     /// Appends the hash of each k-mer, and keeps the last `k − 1` bases.
     #[inline(always)]
-    fn drain<W: Words>(&mut self, w: W, seed: u64, bits: Bits, hashes: &mut Vec<u64>) {
+    fn drain<W: Simd>(&mut self, w: W, seed: u64, bits: Bits, hashes: &mut Vec<u64>) {
         if self.length < self.k {
             return;
         }
@@ -97,12 +97,13 @@ impl Run {
     /// The first words of the k-mers from `start` on, and the lanes in which eight letters do not
     /// tell the strands apart. Those may be wrong.
     #[inline(always)]
-    fn hash_block<W: Words>(&self, w: W, seed: u64, start: usize) -> (W::Word, u64) {
+    fn hash_block<W: Simd>(&self, w: W, seed: u64, start: usize) -> (W::Words, u64) {
         let (k, span) = (self.k, W::WIDTH + 16);
         // Big-endian words compare as their letters do.
         let leading = u64::MAX << (64 - 8 * k.min(8));
-        let forward = w.and(w.swapped_windows(&self.bases[start..][..span]), leading);
-        let reverse = w.and(w.windows(&self.complements[start + k - 8..][..span]), leading);
+        let forward = w.and(w.load_windows::<true>(&self.bases[start..][..span]), leading);
+        let reverse =
+            w.and(w.load_windows::<false>(&self.complements[start + k - 8..][..span]), leading);
         let is_forward = w.less(forward, reverse);
         let decided = w.bits(is_forward) | w.bits(w.less(reverse, forward));
 
@@ -125,10 +126,10 @@ impl Run {
 
     /// Eight letters of each lane's chosen strand, from letter `at < k` on.
     #[inline(always)]
-    fn word<W: Words>(&self, w: W, is_forward: W::Choice, start: usize, at: usize) -> W::Word {
+    fn word<W: Simd>(&self, w: W, is_forward: W::Mask, start: usize, at: usize) -> W::Words {
         let span = W::WIDTH + 16;
-        let forward = w.windows(&self.bases[start + at..][..span]);
-        let reverse = w.swapped_windows(&self.complements[start + self.k - at - 8..][..span]);
+        let forward = w.load_windows::<false>(&self.bases[start + at..][..span]);
+        let reverse = w.load_windows::<true>(&self.complements[start + self.k - at - 8..][..span]);
         w.select(is_forward, forward, reverse)
     }
 
@@ -156,7 +157,7 @@ impl Job for Cut<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<W: Words>(mut self, w: W) {
+    fn run<One: Lanes, W: Lanes>(mut self, _: One, w: W) {
         while !self.text.is_empty() {
             let is_broken = self.run.fill(&mut self.text);
             self.run.drain(w, self.seed, self.bits, self.hashes);

@@ -1,29 +1,22 @@
 //! MurmurHash3_x64_128, whose first word other tools take as their hash.
-//!
-//! It needs rotations and 64-bit products, which the field's lanes lack, so it has
-//! [`words`] of its own. Each job is written once over them.
 
 mod integers;
 mod kmers;
-#[cfg(neon_kernel)]
-mod neon;
 #[cfg(test)]
 mod reference;
 mod rounds;
 mod strings;
 #[cfg(test)]
 mod tests;
-mod words;
-#[cfg(x86_kernels)]
-mod x86;
 
 use integers::{Below, Integer, Map, Places};
 pub(crate) use kmers::Run;
 pub(crate) use rounds::Bits;
 use strings::{NOTHING, Strings};
-use words::{Job, Scalar, twice};
 
-use super::isa::Engine;
+#[cfg(neon_kernel)]
+use super::isa::Pair;
+use super::isa::{Engine, Job, Scalar, twice};
 use super::strings::Layout;
 
 /// One tool's use of Murmur.
@@ -100,7 +93,7 @@ impl Murmur {
     }
 }
 
-/// Writes the places of the `hashes` below `limit`, and counts them. `places` is no shorter.
+/// Writes the indices of the `hashes` below `limit` to `places`, which is as long, and counts them.
 pub(crate) fn places_below(
     engine: Engine,
     hashes: &[u64],
@@ -110,18 +103,22 @@ pub(crate) fn places_below(
     run(engine, Places { hashes, limit, places })
 }
 
-/// Without a vector unit for 32-bit products, the scalar multiplier is the fastest.
+/// Runs a job on the block of lanes that suits Murmur, whose hash is a long chain of products.
+///
+/// On x86 that is four vectors: scalar lanes beside them gained nothing on Emerald Rapids. NEON has
+/// no 64-bit multiply, and the scalar unit's is slow on some cores, so both work at once. On other
+/// targets the scalar multiplier is the fastest.
 #[cfg_attr(not(any(x86_kernels, neon_kernel)), expect(unused_variables))]
 fn run<J: Job>(engine: Engine, job: J) -> J::Output {
     #[cfg(x86_kernels)]
     if let Some(lanes) = engine.avx512() {
-        return x86::run_avx512(lanes, job);
+        return lanes.run_on(twice(twice(lanes)), job);
     } else if let Some(lanes) = engine.avx2() {
-        return x86::run_avx2(lanes, job);
+        return lanes.run_on(twice(twice(lanes)), job);
     }
     #[cfg(neon_kernel)]
     if let Some(lanes) = engine.neon() {
-        return neon::run(lanes, job);
+        return job.run(lanes, twice(Pair(lanes, twice(twice(Scalar)))));
     }
-    job.run(twice(Scalar))
+    job.run(Scalar, twice(Scalar))
 }

@@ -1,6 +1,6 @@
 //! The rounds of MurmurHash3_x64_128, on any lanes, and the part of its result that a tool keeps.
 
-use super::words::{Scalar, Words, tail};
+use crate::kernel::isa::{Scalar, Simd, tail};
 
 const FIRST: u64 = 0x87c3_7b91_1142_53d5;
 const SECOND: u64 = 0x4cf5_ad43_2745_937f;
@@ -18,7 +18,7 @@ pub(crate) enum Bits {
 
 impl Bits {
     #[inline(always)]
-    pub(super) fn of<W: Words>(self, w: W, word: W::Word) -> W::Word {
+    pub(super) fn of<W: Simd>(self, w: W, word: W::Words) -> W::Words {
         match self {
             Self::High63 => w.shr(word, 1),
             Self::All => word,
@@ -28,9 +28,9 @@ impl Bits {
 }
 
 /// The two words of Murmur's state, in each lane.
-pub(super) struct State<W: Words>(pub W, pub W::Word, pub W::Word);
+pub(super) struct State<W: Simd>(pub W, pub W::Words, pub W::Words);
 
-impl<W: Words> State<W> {
+impl<W: Simd> State<W> {
     #[inline(always)]
     pub(super) fn new(w: W, seed: u64) -> Self {
         Self(w, w.splat(seed), w.splat(seed))
@@ -38,21 +38,21 @@ impl<W: Words> State<W> {
 
     /// Takes the first eight bytes of a block, or of the tail. Zeros change nothing.
     #[inline(always)]
-    pub(super) fn take_first(&mut self, word: W::Word) {
+    pub(super) fn take_first(&mut self, word: W::Words) {
         let w = self.0;
-        self.1 = w.xor(self.1, w.times(w.rotate(w.times(word, FIRST), 31), SECOND));
+        self.1 = w.xor(self.1, w.wrapping_mul(w.rotate(w.wrapping_mul(word, FIRST), 31), SECOND));
     }
 
     /// The same for the second eight.
     #[inline(always)]
-    pub(super) fn take_second(&mut self, word: W::Word) {
+    pub(super) fn take_second(&mut self, word: W::Words) {
         let w = self.0;
-        self.2 = w.xor(self.2, w.times(w.rotate(w.times(word, SECOND), 33), FIRST));
+        self.2 = w.xor(self.2, w.wrapping_mul(w.rotate(w.wrapping_mul(word, SECOND), 33), FIRST));
     }
 
     /// Takes a whole block of 16 bytes.
     #[inline(always)]
-    pub(super) fn take_block(&mut self, first: W::Word, second: W::Word) {
+    pub(super) fn take_block(&mut self, first: W::Words, second: W::Words) {
         let w = self.0;
         self.take_first(first);
         let sum = w.add(w.rotate(self.1, 27), self.2);
@@ -64,32 +64,36 @@ impl<W: Words> State<W> {
 
     /// The first word of the hash of `length` bytes.
     #[inline(always)]
-    pub(super) fn finish(self, length: W::Word) -> W::Word {
+    pub(super) fn finish(self, length: W::Words) -> W::Words {
         let Self(w, a, b) = self.mixed(length);
-        w.add(fold(w, w.times(a, LAST)), fold(w, w.times(b, LAST)))
+        w.add(fold(w, w.wrapping_mul(a, LAST)), fold(w, w.wrapping_mul(b, LAST)))
     }
 
     /// Less than 2^32 from [`finish`](Self::finish), modulo 2^64. Each of the two folds that it
     /// leaves out changes only the low 31 bits of a term, and without them two products are one.
     #[inline(always)]
-    pub(super) fn finish_roughly(self, length: W::Word) -> W::Word {
+    pub(super) fn finish_roughly(self, length: W::Words) -> W::Words {
         let Self(w, a, b) = self.mixed(length);
-        w.times(w.add(a, b), LAST)
+        w.wrapping_mul(w.add(a, b), LAST)
     }
 
     /// Both words, up to their last products.
     #[inline(always)]
-    fn mixed(self, length: W::Word) -> Self {
+    fn mixed(self, length: W::Words) -> Self {
         let Self(w, a, b) = self;
         let b = w.xor(b, length);
         let a = w.add(w.xor(a, length), b);
         let b = w.add(b, a);
-        Self(w, fold(w, w.times(fold(w, a), THIRD)), fold(w, w.times(fold(w, b), THIRD)))
+        Self(
+            w,
+            fold(w, w.wrapping_mul(fold(w, a), THIRD)),
+            fold(w, w.wrapping_mul(fold(w, b), THIRD)),
+        )
     }
 }
 
 #[inline(always)]
-fn fold<W: Words>(w: W, word: W::Word) -> W::Word {
+fn fold<W: Simd>(w: W, word: W::Words) -> W::Words {
     w.xor(word, w.shr(word, 33))
 }
 

@@ -10,7 +10,7 @@
 use std::hint::select_unpredictable;
 
 use super::rounds::{Bits, State};
-use super::words::{Job, Scalar, Words};
+use crate::kernel::isa::{Job, Lanes, Scalar, Simd};
 use crate::kernel::strings::{BLOCK, Block, Layout, Source, prefetch_beyond};
 
 /// The key of an empty string, which is no item. It is outside every range of hashes.
@@ -42,7 +42,7 @@ impl Job for Strings<'_> {
     type Output = Result<(), usize>;
 
     #[inline(always)]
-    fn run<W: Words>(self, w: W) -> Self::Output {
+    fn run<One: Lanes, W: Lanes>(self, _: One, w: W) -> Self::Output {
         let mut block = Block::new();
         let mut columns = Columns {
             lengths: [0; BLOCK],
@@ -57,7 +57,8 @@ impl Job for Strings<'_> {
             columns.state = [[self.seed; BLOCK]; 2];
             for at in 0..hashes.len() {
                 prefetch_beyond(block.get(at).as_ptr());
-                columns.tails[at] = w.tail(&block, at);
+                // SAFETY: a padded block has 16 readable bytes at the start of every string.
+                columns.tails[at] = unsafe { w.load_tail(block.get(at), block.is_padded()) };
             }
             columns.take_blocks(w, &block, wanted);
             columns.finish(w, self.bits, hashes.len());
@@ -70,7 +71,7 @@ impl Job for Strings<'_> {
 impl Columns {
     /// Takes the whole blocks of the strings that have a bit in `wanted`.
     #[inline(always)]
-    fn take_blocks<W: Words>(&mut self, w: W, strings: &Block<'_>, wanted: u64) {
+    fn take_blocks<W: Simd>(&mut self, w: W, strings: &Block<'_>, wanted: u64) {
         let mut taken = 0;
         let mut left = loop {
             let (bound, mut longer) = (w.splat(taken as u64 + 15), 0);
@@ -121,7 +122,7 @@ impl Columns {
 
     /// Leaves the first `count` hashes in the first word of the state.
     #[inline(always)]
-    fn finish<W: Words>(&mut self, w: W, bits: Bits, count: usize) {
+    fn finish<W: Simd>(&mut self, w: W, bits: Bits, count: usize) {
         for at in (0..BLOCK).step_by(W::WIDTH).take(count.div_ceil(W::WIDTH)) {
             let mut state = State(w, w.load(&self.state[0][at..]), w.load(&self.state[1][at..]));
             let [first, second] = w.load_pairs(&self.tails[at..]);

@@ -52,7 +52,7 @@ impl<'a> Block<'a> {
         self.padded = padded;
     }
 
-    #[cfg(x86_kernels)]
+    #[cfg(any(x86_kernels, feature = "compat"))]
     #[inline(always)]
     pub(crate) fn is_padded(&self) -> bool {
         self.padded

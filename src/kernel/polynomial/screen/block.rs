@@ -1,9 +1,9 @@
 //! The screen on blocks of lanes, for the instruction sets without IFMA.
 
 use super::form::Form;
-use crate::kernel::isa::{Lanes, Pair, prefetch};
+use crate::kernel::isa::{Lanes, Pair, Simd, prefetch};
 
-pub(super) type Words<R> = <<R as Rough>::Lanes as Lanes>::Words;
+pub(super) type Words<R> = <<R as Rough>::Lanes as Simd>::Words;
 pub(super) type Factor<R> = <<R as Rough>::Lanes as Lanes>::Factor;
 
 /// Lanes that can estimate products of lazy values as fractions of p.

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 use std::hint::black_box;
 
 use super::form::Form;
-use crate::kernel::isa::{Avx512, Lanes, Vector, align_stack, prefetch};
+use crate::kernel::isa::{Avx512, Lanes, Simd, Vector, align_stack, prefetch};
 
 type Ifma = Avx512<true>;
 

@@ -5,7 +5,7 @@ use std::arch::asm;
 
 use super::block::{self, Factor, Rough, Words};
 use super::form::Form;
-use crate::kernel::isa::{Lanes, Neon, Pair, Scalar, Vector, thrice, twice};
+use crate::kernel::isa::{Lanes, Neon, Pair, Scalar, Simd, Vector, thrice, twice};
 
 /// Twelve NEON lanes and four scalar ones.
 pub(super) fn mark(v: Neon, form: &Form, rows: &[[u64; 8]], limit: u64, marks: &mut [u8]) {
@@ -121,7 +121,7 @@ fn add_product(v: Neon, (coarse, fine): Sum, a: Words<Neon>, b: Words<Neon>) -> 
     // SAFETY: the token proves that the CPU has NEON.
     unsafe {
         let (y_low, y_high) = (vshlq_n_u32::<3>(b_high), vsraq_n_u32::<29>(b_low, b_high));
-        let fine = v.plus(v.plus(fine, v.times(a_low, b_low)), v.times(a_high, y_low));
+        let fine = v.add(v.add(fine, v.times(a_low, b_low)), v.times(a_high, y_low));
         (vmlaq_u32(vmlaq_u32(coarse, a_low, b_high), a_high, y_high), fine)
     }
 }

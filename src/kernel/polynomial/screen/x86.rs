@@ -16,7 +16,7 @@ use bytemuck::cast;
 use super::block::{self, Factor, Rough, Words};
 use super::form::Form;
 use crate::field::P;
-use crate::kernel::isa::{Avx2, Avx512, Lanes, Pair, Vector, align_stack, twice};
+use crate::kernel::isa::{Avx2, Avx512, Lanes, Pair, Simd, Vector, align_stack, twice};
 
 /// In units of 2^−32. Each of the eight quarters loses less than 2^−16 through its fraction's
 /// truncation and as much through its product's: 2^−12 in all. `T < 2^98`, so taking `T / 2^61` for
@@ -75,10 +75,10 @@ fn first_step(v: Avx2, form: &Form, x: &[__m256i; 4]) -> __m256i {
     let (s, shifted) = (form.chain[0], rotated(form.chain[0], 30));
     let [low, high, shifted_low, shifted_high] =
         [s % (1 << 29), s >> 29, shifted % (1 << 29), shifted >> 29];
-    let large = v.plus(v.times_word(x[0], high), v.times_word(x[1], shifted_high));
-    let small = v.plus(v.splat(form.chain[1]), v.times_word(x[0], low));
-    let small = v.plus(small, v.times_word(x[1], shifted_low));
-    v.plus(v.plus(small, v.high(large)), v.times_word(large, 1 << 29))
+    let large = v.add(v.times_word(x[0], high), v.times_word(x[1], shifted_high));
+    let small = v.add(v.splat(form.chain[1]), v.times_word(x[0], low));
+    let small = v.add(small, v.times_word(x[1], shifted_low));
+    v.add(v.add(small, v.high(large)), v.times_word(large, 1 << 29))
 }
 
 /// Two AVX2 vectors, whose estimates fill one.
@@ -207,9 +207,9 @@ impl Rough for Avx512<false> {
             // The estimate gathers in the high half of each lane, and the low half is dropped.
             let swapped = _mm512_shuffle_epi32::<0b10_11_00_01>(m4);
             let sum = _mm512_add_epi32(sum, _mm512_mullo_epi32(m3, swapped));
-            let ends = v.plus(v.times(m3, m4), v.shl(v.times(v.high(m3), swapped), 3));
+            let ends = v.add(v.times(m3, m4), v.shl(v.times(v.high(m3), swapped), 3));
             let total = _mm512_add_epi32(_mm512_add_epi32(sum, v.shl(sum, 32)), ends);
-            let total = v.plus(_mm512_slli_epi32::<3>(total), v.splat(u64::from(start) << 32));
+            let total = v.add(_mm512_slli_epi32::<3>(total), v.splat(u64::from(start) << 32));
             _mm512_cmplt_epu64_mask(total, v.splat(u64::from(bound) << 32)).into()
         }
     }
