@@ -10,7 +10,11 @@ install() { pip install --quiet --disable-pip-version-check --no-compile "$@"; }
 
 # The large downloads go on while the wheel compiles.
 install --constraint python/requirements-test.txt maturin
-install --requirement python/requirements-test.txt &
+(
+    install --requirement python/requirements-test.txt
+    # An older Polars, apart from the current one, must read what `dedup` writes too.
+    [ -d .venv/polars-1.31 ] || install --no-deps --target .venv/polars-1.31 polars==1.31.0
+) &
 downloads=$!
 trap 'kill "$downloads" 2>/dev/null || true' EXIT
 rm -rf target/wheels

@@ -5,6 +5,7 @@ use minwise_arrow::KeyReader;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::detect::decide::{Detected, Remark};
+use crate::input::detect::structured::spans_lines;
 use crate::input::format::{Compression, Format};
 use crate::input::stream::buffer::Buffer;
 use crate::input::stream::encoding::Encoding;
@@ -203,13 +204,10 @@ impl Input {
                 cuts = Cuts::Rows(RowChunks::new(store, context(), way == Way::Set)?)
             }
             Content::Text(Text { buffer, encoding, found, .. }) => {
+                found.check(items, way != Way::Set).map_err(|it| it.at(&name))?;
                 let (syntax, more) = found.settle(items, way != Way::Set);
                 remarks.extend(more);
-                let spans_lines = matches!(
-                    items,
-                    Items::Words(_) | Items::Chars(_) | Items::RawWords(_) | Items::RawChars(_)
-                );
-                if way == Way::Set && spans_lines && matches!(syntax, Syntax::Lines) {
+                if way == Way::Set && spans_lines(items) && matches!(syntax, Syntax::Lines) {
                     document = Some(Document::new(context(), encoding, buffer)?);
                 } else {
                     let layout = Layout::new(context(), encoding, syntax);

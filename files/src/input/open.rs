@@ -12,6 +12,7 @@ use crate::foreign::{self, UNPACK_FACTOR};
 use crate::input::content::{Content, Input, Text};
 use crate::input::detect::binary;
 use crate::input::detect::decide::{self, Detected, Remark};
+use crate::input::detect::structured::Structured;
 use crate::input::format::{Format, Named};
 use crate::input::stream::buffer::Buffer;
 use crate::input::stream::encoding::Encoding;
@@ -57,6 +58,8 @@ pub(crate) enum Purpose {
     Read,
     /// The first of two readings.
     Judge,
+    /// The first or only reading of a file that is one record.
+    Whole,
     /// The second, which needs the bytes of each record.
     Copy,
 }
@@ -140,7 +143,7 @@ impl Opening<'_> {
     ) -> io::Result<Content> {
         let reading = self.reading;
         let encoding = self.encoding(buffer.data(), remarks);
-        if let Some(cause) = binary::refusal(buffer.data(), encoding) {
+        if let Some(cause) = binary::refusal(buffer.data(), encoding, reading.format) {
             return Ok(Content::Unreadable(cause));
         }
         let mut originals = None;
@@ -184,7 +187,16 @@ impl Opening<'_> {
             buffer.grow()?;
         }
         let head = Rest { data: buffer.data(), last: buffer.is_last() };
-        Ok(match Detected::of(head, named, reading, self.items) {
+        let is_unaided = reading.format.is_none() && reading.selected().is_empty();
+        let is_whole = self.purpose == Purpose::Whole;
+        let found = match is_unaided.then(|| Structured::of(head)).flatten() {
+            None => Detected::of(head, named, reading, self.items),
+            Some(it) if self.purpose != Purpose::Judge && it.can_be_text(self.items, is_whole) => {
+                Ok(Detected::as_text(it))
+            }
+            Some(it) => Err(it.refusal()),
+        };
+        Ok(match found {
             Ok(found) => {
                 Content::Text(Text { buffer, encoding, has_mark, ending, found, originals })
             }
@@ -199,7 +211,7 @@ impl Opening<'_> {
         let whole = &head[..lines::before_last_character(head)];
         let (encoding, text) = if chosen == Encoding::BYTES && own.is_wide() {
             match self.purpose {
-                Purpose::Read => (
+                Purpose::Read | Purpose::Whole => (
                     chosen,
                     message!(
                         " looks like {}, but is read as bytes; leave out <encoding> to decode it",

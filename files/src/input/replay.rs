@@ -14,6 +14,7 @@ use crate::input::open::{Opened, Opening, Purpose};
 use crate::input::stream::buffer::{CAPACITY, Reader};
 use crate::input::stream::raw::{Cursor, Fingerprint, Fingerprinted, Metered};
 use crate::options::Reading;
+use crate::write::pandas::RangeIndex;
 
 /// The means to read an input again, for a [`RecordWriter`](crate::RecordWriter). It holds no file
 /// open, unless the input was a pipe.
@@ -22,6 +23,8 @@ pub struct Replay {
     reading: Reading,
     items: Option<Items>,
     kept: Kept,
+    /// The pandas index of a table that has ids in its metadata alone.
+    pub(crate) range_index: Option<Box<RangeIndex>>,
 }
 
 enum Kept {
@@ -68,7 +71,13 @@ impl Replay {
     ) -> io::Result<Self> {
         let (stamp, print) = (Stamp::of(&file.metadata()?), Arc::clone(print));
         let kept = Kept::File { path: path.to_owned(), stamp, print };
-        Ok(Self { name: path.display().to_string(), reading: reading.clone(), items, kept })
+        Ok(Self {
+            name: path.display().to_string(),
+            reading: reading.clone(),
+            items,
+            kept,
+            range_index: None,
+        })
     }
 
     pub(crate) fn of_copy(
@@ -82,6 +91,7 @@ impl Replay {
             reading: reading.clone(),
             items,
             kept: Kept::Copy(Arc::clone(copy)),
+            range_index: None,
         }
     }
 

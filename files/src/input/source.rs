@@ -44,6 +44,8 @@ pub struct Source {
     /// How many folders lie between it and the path that brought it along; 0 if it was named.
     depth: usize,
     size: Option<u64>,
+    /// Whether all of it is to be one record.
+    is_whole: bool,
 }
 
 impl Source {
@@ -57,7 +59,8 @@ impl Source {
     }
 
     pub(crate) fn below(path: &Path, reading: &Reading) -> Result<Vec<Self>> {
-        let named = |size| Ok(vec![Self { path: path.to_owned(), depth: 0, size }]);
+        let named =
+            |size| Ok(vec![Self { path: path.to_owned(), depth: 0, size, is_whole: false }]);
         if is_stdin(path) {
             return named(None);
         }
@@ -81,7 +84,7 @@ impl Source {
         for entry in walk.filter_entry(|it| it.depth() == 0 || is_wanted(it.path())) {
             match entry.and_then(|it| Ok((it.metadata()?, it.depth(), it.into_path()))) {
                 Ok((about, depth, path)) if about.is_file() => {
-                    files.push(Self { path, depth, size: Some(about.len()) });
+                    files.push(Self { path, depth, size: Some(about.len()), is_whole: false });
                 }
                 Ok(_) => {}
                 Err(error) if error.path().is_some_and(is_hidden) && error.depth() > 0 => {}
@@ -130,6 +133,11 @@ impl Source {
         self.size
     }
 
+    /// The same file, to be read as one record, which any text can be.
+    pub(crate) fn whole(&self) -> Self {
+        Self { is_whole: true, ..self.clone() }
+    }
+
     /// Looks at its first bytes. `items` is the kind that the user asked for, if any.
     ///
     /// A file that cannot be read as the options say is an error here if it was named. If a folder
@@ -151,7 +159,7 @@ impl Source {
         reading.temp_dir = Some(temp_dir.to_owned());
         let ((reader, file), name) = (self.bytes(&reading)?, self.name());
         let failed = |error| Error::io(&name, error);
-        let (reader, replay): (Reader, _) = match &file {
+        let (reader, mut replay): (Reader, _) = match &file {
             Some(file) => {
                 let print = Fingerprint::default();
                 let replay =
@@ -164,7 +172,11 @@ impl Source {
                 (Box::new(copied), replay)
             }
         };
-        Ok((self.sniff(reader, file, &reading, items, Purpose::Judge)?, replay))
+        let opened = self.sniff(reader, file, &reading, items, Purpose::Judge)?;
+        if let Opened::Raw(input) = &opened {
+            replay.range_index = input.range_index().map(Box::new);
+        }
+        Ok((opened, replay))
     }
 
     /// Its stream, and the file if it is an ordinary one.
@@ -184,7 +196,7 @@ impl Source {
         items: Option<Items>,
         purpose: Purpose,
     ) -> Result<Opened> {
-        let name = &self.name();
+        let (name, purpose) = (&self.name(), if self.is_whole { Purpose::Whole } else { purpose });
         let opened =
             Opening { name, reading, items, file, size: self.size, purpose }.open(reader)?;
         if let (Opened::Raw(input), false) = (&opened, self.in_folder())

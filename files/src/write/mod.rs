@@ -5,7 +5,7 @@ pub mod atomic_file;
 pub mod ipc;
 pub mod output;
 pub mod pack;
-pub mod pages;
+pub mod pandas;
 pub mod parquet;
 pub mod process;
 pub mod records;

@@ -11,10 +11,11 @@ use super::annotation::{Columns, Judge, Value};
 use super::ipc::IpcWriter;
 use super::output::{Output, failure};
 use super::pack::Packed;
+use super::pandas::{self, RangeIndex};
 use super::parquet::ParquetWriter;
-use super::shape::Shape;
+use super::shape::{Meaning, Shape};
 use super::text::TextWriter;
-use super::verdicts::RowJudge;
+use super::verdicts::{AddedColumns, IndexFate, RowJudge};
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::content::{Content, Input};
 use crate::input::format::{Compression, Format, Named};
@@ -34,6 +35,12 @@ pub struct RecordWriter {
     named: Option<Named>,
     /// The name of the first input that is not void, and what others must share with it.
     first: Option<(String, Admitted)>,
+    /// The pandas index of some admitted input, if that has ids in its metadata alone.
+    range: Option<RangeIndex>,
+    /// Whether that index must become a column, even if no row is dropped.
+    shares_index: bool,
+    /// Whether it has become one.
+    has_index_column: bool,
 }
 
 enum WriterState {
@@ -46,7 +53,7 @@ enum WriterState {
 
 enum Admitted {
     Text(Shape),
-    Parquet(Vec<TypePtr>),
+    Parquet(Vec<TypePtr>, Vec<(usize, Meaning)>),
     Ipc(Fields),
 }
 
@@ -61,11 +68,31 @@ impl RecordWriter {
     /// Starts a file that is compressed as its first input is.
     pub fn mirror(path: impl AsRef<Path>) -> Result<Self> {
         let state = WriterState::Unused(Output::create(&path)?);
-        Ok(Self { state, failure: failure(path.as_ref()), named: None, first: None })
+        Ok(Self {
+            state,
+            failure: failure(path.as_ref()),
+            named: None,
+            first: None,
+            range: None,
+            shares_index: false,
+            has_index_column: false,
+        })
     }
 
-    /// Refuses an input that cannot go into this file, before the work of its first reading.
+    /// Makes the pandas index a column, as `range` is in other files of the same data set, which
+    /// must all have the same columns.
+    pub(crate) fn with_index_column(self, range: Option<&RangeIndex>) -> Self {
+        Self { range: range.cloned(), shares_index: range.is_some(), ..self }
+    }
+
+    /// Refuses an input that cannot go into this file, before the work of its first reading. Tables
+    /// with a pandas index can be joined only if all are admitted before any is written.
     pub fn admit(&mut self, input: &Input) -> Result<()> {
+        self.shares_index |= self.first.is_some();
+        self.check_join(input)
+    }
+
+    fn check_join(&mut self, input: &Input) -> Result<()> {
         let shape = match &input.content {
             Content::Text(text) if !input.is_void() => {
                 Admitted::Text(Shape::of(input.name(), text))
@@ -73,17 +100,26 @@ impl RecordWriter {
             Content::Columnar(store) => match &store.storage {
                 Storage::Parquet(it) => Admitted::Parquet(
                     it.metadata.parquet_schema().root_schema().get_fields().to_vec(),
+                    Meaning::of_each(it),
                 ),
                 Storage::Ipc(it) => Admitted::Ipc(it.schema.fields().clone()),
             },
             _ => return Ok(()),
         };
+        self.range = self.range.take().or_else(|| input.range_index());
         let Some((name, first)) = &self.first else {
             return self.check_name(input).map(|()| self.first = Some((input.name.clone(), shape)));
         };
         let difference = match (first, &shape) {
             (Admitted::Text(first), Admitted::Text(other)) => return first.check_join(other),
-            (Admitted::Parquet(first), Admitted::Parquet(other)) if first == other => return Ok(()),
+            (Admitted::Parquet(first, ours), Admitted::Parquet(other, theirs))
+                if first == other =>
+            {
+                if ours == theirs {
+                    return Ok(());
+                }
+                "time zones, units of duration, enums or extension types"
+            }
             (Admitted::Ipc(first), Admitted::Ipc(other)) if first == other => return Ok(()),
             _ if discriminant(first) == discriminant(&shape) => "schemas",
             _ => "formats",
@@ -159,7 +195,7 @@ impl RecordWriter {
         let (second, input) = replay.open()?;
         let name = input.name.clone();
         match self
-            .admit(&input)
+            .check_join(&input)
             .and_then(|()| self.copy(state, input, replay, items, judge).map_err(|it| it.at(name)))
         {
             Ok(state) => second.finish().map(|()| self.state = state),
@@ -168,52 +204,65 @@ impl RecordWriter {
     }
 
     fn copy(
-        &self,
+        &mut self,
         mut state: WriterState,
         input: Input,
         replay: &Replay,
         items: Items,
         judge: &mut Judge<'_>,
     ) -> Result<WriterState> {
-        let is_void = input.is_void();
+        let (is_void, range) = (input.is_void(), input.range_index());
         let Input { name, reading, layers, content, .. } = input;
         // Text with nothing in it may come before a table, so it does not settle the format.
-        state = match state {
-            WriterState::Text(writer)
-                if writer.is_unused() && matches!(content, Content::Columnar(_)) =>
-            {
+        state = match (state, &content) {
+            (WriterState::Text(writer), Content::Columnar(_)) if writer.is_unused() => {
                 WriterState::Unused(writer.out.into_output())
             }
-            other => other,
+            (WriterState::Unused(output), Content::Text(_)) => {
+                WriterState::Text(Box::new(TextWriter::new(self.packed(output, &layers))))
+            }
+            (other, _) => other,
         };
-        if let WriterState::Unused(output) = state {
-            state =
-                match &content {
-                    Content::Unreadable(_) => WriterState::Unused(output),
-                    Content::Text(_) => {
-                        WriterState::Text(Box::new(TextWriter::new(self.packed(output, &layers))))
-                    }
-                    Content::Columnar(store) => {
-                        let out = self.packed(output, &layers);
-                        match &store.storage {
-                            Storage::Parquet(it) => WriterState::Parquet(Box::new(
-                                ParquetWriter::new(out, it, judge.columns)?,
-                            )),
-                            Storage::Ipc(it) => {
-                                WriterState::Ipc(Box::new(IpcWriter::new(out, it, judge.columns)?))
-                            }
-                        }
-                    }
-                };
-        }
         match (&mut state, content) {
             (WriterState::Failed, _) => return Err(self.spoilt()),
             (WriterState::Text(writer), Content::Text(text)) => {
                 writer.copy(&name, text, &reading, (items, replay.has_skips()), judge)?
             }
-            (state, Content::Columnar(store)) => {
+            (_, Content::Columnar(store)) => {
+                let (columns, storage) = (judge.columns, store.storage);
                 let judge = &mut RowJudge::new(judge, skipped_rows(replay, items)?);
-                match (state, store.storage) {
+                let (stated, range) = (range.is_some(), fitting(range, replay)?);
+                if let WriterState::Unused(output) = state {
+                    let index = match (&self.range, &range) {
+                        (Some(any), _) if self.shares_index && has_room_for_index(&storage) => {
+                            IndexFate::Column(range.as_ref().unwrap_or(any).clone())
+                        }
+                        (_, Some(own)) if judge.drops_any(own.rows)? => {
+                            IndexFate::Column(own.clone())
+                        }
+                        (_, None) if stated => IndexFate::Removed,
+                        _ => IndexFate::Unchanged,
+                    };
+                    let added = AddedColumns::new(storage.schema().fields(), index, columns)?;
+                    let out = self.packed(output, &layers);
+                    self.has_index_column = added.has_index();
+                    state = match &storage {
+                        Storage::Parquet(it) => {
+                            WriterState::Parquet(Box::new(ParquetWriter::new(out, it, &added)?))
+                        }
+                        Storage::Ipc(it) => {
+                            WriterState::Ipc(Box::new(IpcWriter::new(out, it, &added)?))
+                        }
+                    };
+                } else if range.is_some() && !self.has_index_column {
+                    let cause = message!(
+                        "<output> cannot join it to earlier rows and keep its pandas index"
+                    );
+                    return Err(Error::worded(ErrorKind::Unreadable, cause));
+                }
+                judge.index =
+                    self.has_index_column.then(|| range.map_or((0, 1), |it| (it.start, it.step)));
+                match (&mut state, storage) {
                     (WriterState::Parquet(writer), Storage::Parquet(it)) => {
                         writer.copy(&it, &reading, judge)?
                     }
@@ -270,6 +319,24 @@ impl RecordWriter {
     pub fn finish(self) -> Result<()> {
         self.seal()?.commit()
     }
+}
+
+/// Whether the table is from pandas, and has no column that is its index.
+fn has_room_for_index(storage: &Storage) -> bool {
+    storage.pandas().is_some_and(pandas::lacks_index_column)
+}
+
+/// The input's index, if it is for the input's number of rows. Other tools leave stale ones.
+fn fitting(range: Option<RangeIndex>, replay: &Replay) -> Result<Option<RangeIndex>> {
+    let Some(range) = range else { return Ok(None) };
+    let Input { content: Content::Columnar(store), reading, .. } = replay.open()?.1 else {
+        return Ok(None);
+    };
+    let rows = match store.storage {
+        Storage::Parquet(it) => it.metadata.metadata().file_metadata().num_rows().unsigned_abs(),
+        Storage::Ipc(it) => it.rows(&reading)?,
+    };
+    Ok((rows == range.rows).then_some(range))
 }
 
 /// The rows that a first reading skipped, as [`RowJudge`] takes them. Only text that must be an

@@ -1,12 +1,16 @@
-//! Whether two files of text can be joined as one.
+//! Whether two files can be joined as one.
 
 use std::mem::{Discriminant, discriminant};
+
+use arrow_schema::{DataType, Field, FieldRef, TimeUnit};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::content::Text;
 use crate::input::format::Format;
 use crate::input::stream::encoding::Encoding;
 use crate::message::message;
+use crate::records::columnar::embedded::EmbeddedSchema;
+use crate::records::columnar::file::Parquet;
 use crate::records::text::syntax::Syntax;
 use crate::records::text::values::Expect;
 
@@ -71,4 +75,74 @@ impl Shape {
     fn title(&self) -> &'static str {
         if self.syntax.1 { "a JSON array" } else { self.format.title() }
     }
+}
+
+/// What a column of Parquet means beyond its Parquet type, as the embedded Arrow schema tells. An
+/// output has only its first input's.
+#[derive(Default, PartialEq)]
+pub struct Meaning {
+    zone: Option<String>,
+    duration: Option<TimeUnit>,
+    /// An extension type, or the categories of a Polars `Enum`.
+    metadata: Vec<(String, String)>,
+}
+
+impl Meaning {
+    /// Those of each leaf that has one, with the leaf's place.
+    pub fn of_each(input: &Parquet) -> Vec<(usize, Self)> {
+        let pairs = input.metadata.metadata().file_metadata().key_value_metadata();
+        let embedded = pairs.and_then(|it| EmbeddedSchema::of(it));
+        let schema = embedded.and_then(|it| arrow_ipc::convert::try_fb_to_schema(it.schema()).ok());
+        let fields = schema.as_ref().unwrap_or(input.metadata.schema()).fields();
+        let each = leaves(fields).into_iter().map(|it| Self::of(it)).enumerate();
+        each.filter(|it| it.1 != Self::default()).collect()
+    }
+
+    fn of(field: &Field) -> Self {
+        let mut meaning = Self::default();
+        match field.data_type() {
+            DataType::Timestamp(_, Some(zone))
+                if !["UTC", "Etc/UTC", "+00:00"].contains(&&**zone) =>
+            {
+                meaning.zone = Some(zone.to_string());
+            }
+            DataType::Duration(unit) => meaning.duration = Some(*unit),
+            _ => {}
+        }
+        // Parquet's own types tell a UUID and JSON.
+        let is_told = matches!(field.extension_type_name(), Some("arrow.uuid" | "arrow.json"));
+        let matters = |key: &str| {
+            key.starts_with("_PL_ENUM_VALUES") || key.starts_with("ARROW:extension:") && !is_told
+        };
+        let pairs = field.metadata().iter().filter(|it| matters(it.0));
+        meaning.metadata.extend(pairs.map(|(key, value)| (key.clone(), value.clone())));
+        meaning.metadata.sort();
+        meaning
+    }
+}
+
+/// The fields directly within a type. The values of a dictionary are not among them.
+pub fn children(of: &DataType) -> Vec<&FieldRef> {
+    use DataType::*;
+    match of {
+        Struct(fields) => fields.iter().collect(),
+        Union(fields, _) => fields.iter().map(|it| it.1).collect(),
+        List(it)
+        | LargeList(it)
+        | ListView(it)
+        | LargeListView(it)
+        | FixedSizeList(it, _)
+        | Map(it, _)
+        | RunEndEncoded(_, it) => vec![it],
+        _ => Vec::new(),
+    }
+}
+
+/// The fields that have none within them, depth first, as Parquet numbers its columns.
+pub fn leaves<'a>(fields: impl IntoIterator<Item = &'a FieldRef>) -> Vec<&'a FieldRef> {
+    let each = fields.into_iter().flat_map(|field| match children(field.data_type()) {
+        within if within.is_empty() => vec![field],
+        within => leaves(within),
+    });
+    each.collect()
 }

@@ -5,3 +5,4 @@ mod common;
 mod copies;
 mod packing;
 mod second;
+mod structured;

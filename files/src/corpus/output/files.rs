@@ -97,6 +97,10 @@ pub(crate) fn write_mirror(
     }
     let (resources, writers) = (&outcome.store.resources, writers(outcome)?);
     let resources = Resources { threads: writers.current_num_threads(), ..resources.clone() };
+    // The files of a data set must agree on whether their pandas index becomes a column.
+    let drops_rows = !job.annotate && outcome.summary().kept < outcome.summary().records;
+    let range = shards.iter().find_map(|it| it.replay.as_ref()?.0.range_index.as_deref());
+    let range = range.filter(|_| drops_rows && shards.len() > 1);
     let mut waiting = Vec::<Output>::new();
     for some in wanted.chunks(MOST_WAITING) {
         waiting.drain(..).try_for_each(Output::commit)?;
@@ -111,7 +115,7 @@ pub(crate) fn write_mirror(
                 return flushed(out, target);
             }
             writers.install(|| {
-                let mut writer = RecordWriter::mirror(target)?;
+                let mut writer = RecordWriter::mirror(target)?.with_index_column(range);
                 write_records(job, outcome, shard, &mut writer)?;
                 flushed(writer.seal()?, target)
             })

@@ -232,7 +232,7 @@ impl FormCollector<'_> {
         shaper: &mut Shaper<'_>,
         forms: &mut Forms,
     ) -> Result<Start> {
-        let (opened, replay) = self.open_source(source, &self.strict)?;
+        let (opened, replay) = self.open_source(&source.whole(), &self.strict)?;
         let input = raw(source, opened)?;
         let own = input.own_items();
         let (items, kind) = (self.kinds.of(own), (!input.is_void()).then_some(own));

@@ -3,7 +3,8 @@
 use minwise::Items;
 
 use super::letters::{Alphabet, Look};
-use crate::error::{Error, Result};
+use super::structured::Structured;
+use crate::error::{Error, ErrorKind, Result};
 use crate::input::format::{Format, Named};
 use crate::message::{Message, message};
 use crate::options::Reading;
@@ -32,6 +33,8 @@ pub struct Detected {
     /// Of plain text: whether it is all bases, or cannot be sequences.
     bare_bases: bool,
     prose: bool,
+    /// The format that it really has, if that has no reader and is taken as one document.
+    structured: Option<Structured>,
     remarks: Vec<Remark>,
 }
 
@@ -108,6 +111,19 @@ impl Detected {
         Ok(found)
     }
 
+    /// A format that has no reader, as the plain text of one document.
+    pub fn as_text(structured: Structured) -> Self {
+        Self { structured: Some(structured), ..Self::new(Format::Lines, Syntax::Lines) }
+    }
+
+    /// Fails if it is such a format, and is to be read by record or as sequences after all.
+    pub fn check(&self, items: Items, by_record: bool) -> Result<()> {
+        match self.structured.filter(|it| by_record || !it.can_be_text(Some(items), true)) {
+            Some(structured) => Err(Error::worded(ErrorKind::Unreadable, structured.refusal())),
+            None => Ok(()),
+        }
+    }
+
     fn new(format: Format, syntax: Syntax) -> Self {
         let (items, alphabet, remarks) = (None, None, Vec::new());
         Self {
@@ -118,6 +134,7 @@ impl Detected {
             alphabet,
             bare_bases: false,
             prose: false,
+            structured: None,
             remarks,
         }
     }
@@ -283,6 +300,8 @@ impl Detected {
                 ),
             ));
         }
+        remarks
+            .extend(self.structured.and_then(|it| it.remark(items)).map(|it| ("structured", it)));
         if self.stated {
             return (syntax, remarks);
         }

@@ -42,7 +42,9 @@ impl Look {
             std::iter::from_fn(|| Rest::whole(head.data).line(at).inspect(|it| at += it.len()));
         let all = all.map(|it| lines::content(it).trim_ascii());
         let mut look = Self::default();
-        let sample = all.filter(|line| !line.is_empty() && !line.starts_with(b";")).take(50);
+        let mut has_hashes = false;
+        let all = all.inspect(|line| has_hashes |= line.starts_with(b"#"));
+        let sample = all.filter(|line| !matches!(line, [] | [b';' | b'#', ..])).take(50);
         for (index, line) in sample.enumerate() {
             match (line[0], look.header) {
                 (b'>', _) if index == 0 => look.header = Some(Format::Fasta),
@@ -59,6 +61,9 @@ impl Look {
                 break;
             }
         }
+        // Markdown has headings and quotations, and then words.
+        look.others +=
+            usize::from(has_hashes && look.spaces && look.lower > 0 && look.longest < 60);
         // A long read may fill the head.
         look.plus |= look.header == Some(Format::Fastq) && !head.last && look.letters >= SAMPLE / 2;
         look

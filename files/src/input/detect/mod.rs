@@ -6,3 +6,4 @@
 pub mod binary;
 pub mod decide;
 pub mod letters;
+pub mod structured;

@@ -4,16 +4,15 @@ use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::sync::Arc;
 
-use arrow_schema::ArrowError;
+use arrow_schema::{ArrowError, SchemaRef};
 use bytes::Bytes;
 use minwise::Items;
 use parquet::arrow::ProjectionMask;
-use parquet::arrow::arrow_reader::{
-    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
-};
+use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ParquetRecordBatchReaderBuilder};
 use parquet::errors::ParquetError;
 use parquet::file::reader::{ChunkReader, Length};
 
+use super::footer;
 use super::guard::decoding;
 use super::ipc::{Batches, Ipc};
 use super::select::Selection;
@@ -44,6 +43,8 @@ pub enum Storage {
 pub struct Parquet {
     pub file: Cursor,
     pub metadata: ArrowReaderMetadata,
+    /// The top-level columns whose type arrow-rs lacks.
+    pub unsupported: Vec<usize>,
     /// The bytes that the observer has yet to hear of.
     pub unheard: u64,
 }
@@ -64,25 +65,25 @@ impl ColumnarFile {
             let file = Cursor::new(file.map_or_else(|| copy_of(head, reading), Ok)?);
             let unheard = if is_own { file.length()?.saturating_sub(heard) } else { 0 };
             if format == Format::Parquet {
-                let metadata = decoding(format, || {
-                    ArrowReaderMetadata::load(&file, ArrowReaderOptions::new())
-                });
-                metadata.map(|metadata| Storage::Parquet(Parquet { file, metadata, unheard }))
+                decoding(format, || footer::load(&file)).map(|(metadata, unsupported)| {
+                    Storage::Parquet(Parquet { file, metadata, unsupported, unheard })
+                })
             } else {
                 Ipc::of_file(file, unheard > 0).map(Storage::Ipc)
             }
         };
         let storage = match opened {
-            Err(error) if error.kind() == ErrorKind::Damaged => {
+            Err(error) if matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Unreadable) => {
                 return Ok(Err(error.positioned_cause()));
             }
             opened => opened?,
         };
-        let schema = match &storage {
-            Storage::Parquet(parquet) => parquet.metadata.schema(),
-            Storage::Ipc(ipc) => &ipc.schema,
-        };
-        Ok(Selection::new(schema, reading).map(|selection| Self { selection, storage }))
+        let selection =
+            Selection::new(storage.schema(), reading).and_then(|selection| match &storage {
+                Storage::Parquet(it) => it.check_supported(&selection.roots()).map(|()| selection),
+                Storage::Ipc(_) => Ok(selection),
+            });
+        Ok(selection.map(|selection| Self { selection, storage }))
     }
 
     pub fn format(&self) -> Format {
@@ -99,6 +100,15 @@ impl ColumnarFile {
 
     pub fn is_void(&self) -> bool {
         matches!(&self.storage, Storage::Parquet(it) if it.metadata.metadata().file_metadata().num_rows() == 0)
+    }
+}
+
+impl Storage {
+    pub fn schema(&self) -> &SchemaRef {
+        match self {
+            Self::Parquet(parquet) => parquet.metadata.schema(),
+            Self::Ipc(ipc) => &ipc.schema,
+        }
     }
 }
 

@@ -1,7 +1,10 @@
 //! Parquet and Arrow IPC files. [`crate::arrow`] turns their columns into keys.
 
+pub mod embedded;
 pub mod file;
+pub mod footer;
 pub mod guard;
 pub mod ipc;
 pub mod rows;
 pub mod select;
+pub mod thrift;

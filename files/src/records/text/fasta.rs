@@ -1,5 +1,5 @@
-//! FASTA. `>` starts a header and `;` a comment, anywhere: `cat` may have joined two files of which
-//! the first has no last newline.
+//! FASTA. `>` starts a header and `;` or `#` a comment, anywhere: `cat` may have joined two files of
+//! which the first has no last newline.
 
 use std::sync::Arc;
 
@@ -20,8 +20,8 @@ pub fn parts(data: &[u8]) -> impl Iterator<Item = Part<'_>> {
     std::iter::from_fn(move || {
         loop {
             let (start, rest) = (at, &data[at..]);
-            if !matches!(rest.first()?, b'>' | b';') {
-                let length = memchr::memchr2(b'>', b';', rest).unwrap_or(rest.len());
+            if !matches!(rest.first()?, b'>' | b';' | b'#') {
+                let length = memchr::memchr3(b'>', b';', b'#', rest).unwrap_or(rest.len());
                 at += length;
                 // A byte-order mark here belongs to the next file's first line.
                 return Some(Part::Letters(
@@ -53,7 +53,7 @@ pub fn whole_records(data: &[u8]) -> usize {
 /// The length of as much of one long record as can be read on its own.
 pub fn part_of_record(data: &[u8]) -> usize {
     let ended = lines::ended(data);
-    match memchr::memchr2(b'>', b';', &data[ended..]) {
+    match memchr::memchr3(b'>', b';', b'#', &data[ended..]) {
         Some(_) => ended,
         None => ended.max(lines::before_last_character(data)),
     }

@@ -1,4 +1,4 @@
-//! FASTQ, on four lines or wrapped.
+//! FASTQ, on four lines or wrapped. `#` or `;` starts a comment between records.
 
 use super::lines;
 use super::piece::{Parsed, Piece, Rest, Role};
@@ -12,6 +12,7 @@ pub fn parse<'a>(rest: Rest<'a>, joined: &'a mut Vec<u8>) -> Option<Parsed<'a>> 
     let mut at = header.len();
     let label = match lines::content(header) {
         [b'@', label @ ..] => label,
+        [b'#' | b';', ..] => return Some((at, Ok(Piece::of(Role::Filler)))),
         blank if lines::is_blank(blank) => return Some((at, Ok(Piece::of(Role::Filler)))),
         other => {
             return broken(
