@@ -13,8 +13,13 @@ pytestmark = pytest.mark.parametrize(
 )
 
 
+# What a release refused and a later one takes, which breaks no program that worked.
+TAKEN_SINCE = {"BottomK().insert(1.5)"}
+
+
 def recorded(release, part):
-    return json.loads((release / f"{part}.json").read_text())
+    answers = json.loads((release / f"{part}.json").read_text())
+    return {asked: answer for asked, answer in answers.items() if asked not in TAKEN_SINCE}
 
 
 def breaks(old, new, place=""):

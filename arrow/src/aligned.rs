@@ -8,6 +8,8 @@ use minwise::{Items, Keyer};
 
 use crate::column::{Column, Dictionary, Layout};
 use crate::integers::{Integers, each_width};
+use crate::types::Kind;
+use crate::values::Scalar;
 
 /// Rows are read this many at a time, so that their keys stay in the nearest cache.
 pub const RUN: usize = 1 << 11;
@@ -70,11 +72,17 @@ impl Aligned {
     }
 
     pub fn takes_ints(&self) -> bool {
+        // A Theta sketch hashes all `numbers` as doubles.
         matches!(self.items, Items::Keys | Items::Ints)
+            || self.items == Items::Numbers && self.keyer.is_default()
     }
 
     pub fn takes_strings(&self) -> bool {
         matches!(self.items, Items::Keys | Items::Lines)
+    }
+
+    fn takes_as_it_is(&self, kind: Kind) -> bool {
+        self.keyer.is_default() && (self.items == Items::Keys || kind.items() == Some(self.items))
     }
 
     /// Appends a key for each row, and sets `gaps`. For anything that may need a message it
@@ -102,10 +110,25 @@ impl Aligned {
             Layout::Strings(strings) if self.takes_strings() => {
                 strings.push_keys(rows.clone(), self.keyer, keys)?;
                 if self.items == Items::Lines {
-                    for row in rows.clone().filter(|&row| strings.get(row).is_some_and(is_blank)) {
+                    strings.for_each_blank(rows.clone(), |at| self.gaps.of(rows.len())[at] = true);
+                }
+            }
+            Layout::Typed(typed)
+                if !rows.is_empty() && self.takes_as_it_is(typed.get(rows.start).kind()) =>
+            {
+                if typed.push_keys(rows.clone(), keys) {
+                    let is_nan =
+                        |&row: &usize| matches!(typed.get(row), Scalar::Float(it) if it.is_nan());
+                    for row in rows.clone().filter(is_nan) {
                         self.gaps.of(rows.len())[row - rows.start] = true;
                     }
                 }
+            }
+            Layout::Runs { .. } => {
+                let coded = column.runs_as_dictionary(rows)?;
+                let Layout::Coded(indices, dictionary) = &coded.layout else { return None };
+                self.learn(dictionary, column.len())?;
+                self.known.as_ref()?.look_up(indices, 0..coded.len(), keys, &mut self.gaps)?;
             }
             Layout::Coded(indices, dictionary) => {
                 self.learn(dictionary, column.len())?;

@@ -11,9 +11,11 @@ use arrow_schema::{DataType, Field};
 use crate::error::{Error, Result};
 use crate::integers::{Integers, elements};
 use crate::strings::Strings;
+use crate::typed::Typed;
 use crate::types::holds;
+use crate::values::Scalar;
 
-/// One value of a column.
+/// One value of a column of integers or strings. A [`Scalar`] is one of any type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Value<'a> {
     /// No value.
@@ -38,7 +40,14 @@ pub(crate) enum Layout {
     Nulls,
     Integers(Integers),
     Strings(Strings),
+    Typed(Typed),
     Coded(Integers, Arc<Dictionary>),
+    /// Row `i` is the value of the first run that ends after `first + i`.
+    Runs {
+        ends: Integers,
+        first: usize,
+        values: Arc<Dictionary>,
+    },
     /// Without sizes, each list ends where the next one starts.
     Lists {
         offsets: Integers,
@@ -73,7 +82,7 @@ impl Column {
     /// As [`holds`], or if a buffer is too short.
     pub fn new(field: &Field, data: &ArrayData) -> Result<Self> {
         holds(field)?;
-        Self::of(data)
+        Self::of(data, field.extension_type_name())
     }
 
     /// The column that an array holds.
@@ -93,13 +102,22 @@ impl Column {
         Self { len, nulls: None, layout: Layout::Strings(strings) }
     }
 
-    fn of(data: &ArrayData) -> Result<Self> {
+    /// The column of `len` rows that all hold this text.
+    pub fn repeated(text: &[u8], len: usize) -> Self {
+        let values = Self::from_strings(text.to_vec(), vec![0, text.len() as i64]);
+        let (ends, values) =
+            (Integers::U64(vec![len as u64].into()), Dictionary { values, source: None });
+        Self { len, nulls: None, layout: Layout::Runs { ends, first: 0, values: values.into() } }
+    }
+
+    fn of(data: &ArrayData, extension: Option<&str>) -> Result<Self> {
         use DataType as T;
 
         let (len, first) = (data.len(), data.offset());
         let buffer = |at: usize| data.buffers().get(at).ok_or(Error::Malformed);
         let child = || data.child_data().first().ok_or(Error::Malformed);
-        let items = || Self::of(child()?).map(Box::new);
+        let items =
+            |of: &Field| Self::of(child()?, of.extension_type_name().or(extension)).map(Box::new);
         let integers = |at, of| Integers::new(of, buffer(at)?, first, len);
         // An empty array need not have its one offset.
         let offsets = |of| Integers::new(of, buffer(0)?, first, len.saturating_add(len.min(1)));
@@ -113,6 +131,15 @@ impl Column {
 
         let layout = match data.data_type() {
             T::Null => Layout::Nulls,
+            T::RunEndEncoded(_, field) => {
+                let [ends, values] = data.child_data() else { return Err(Error::Malformed) };
+                let Layout::Integers(ends) = Self::of(ends, None)?.layout else {
+                    return Err(Error::Malformed);
+                };
+                let source = Some(values.clone());
+                let values = Self::of(values, field.extension_type_name())?;
+                Layout::Runs { ends, first, values: Arc::new(Dictionary { values, source }) }
+            }
             T::Utf8 | T::Binary | T::LargeUtf8 | T::LargeBinary => {
                 Layout::Strings(Strings::Offsets {
                     offsets: offsets(width)?,
@@ -123,25 +150,32 @@ impl Column {
                 views: bytes(16)?,
                 buffers: data.buffers()[1..].to_vec(),
             }),
-            T::FixedSizeBinary(each) => {
-                Layout::Strings(Strings::Fixed { size: size(each)?, bytes: bytes(size(each)?)? })
-            }
+            T::FixedSizeBinary(each) => match Typed::new(data, extension)? {
+                Some(typed) => Layout::Typed(typed),
+                None => Layout::Strings(Strings::Fixed {
+                    size: size(each)?,
+                    bytes: bytes(size(each)?)?,
+                }),
+            },
             T::Dictionary(indices, _) => {
-                let (values, source) = (Self::of(child()?)?, Some(child()?.clone()));
+                let (values, source) = (Self::of(child()?, extension)?, Some(child()?.clone()));
                 Layout::Coded(integers(0, indices)?, Arc::new(Dictionary { values, source }))
             }
-            T::List(_) | T::LargeList(_) => {
-                Layout::Lists { offsets: offsets(width)?, sizes: None, items: items()? }
+            T::List(item) | T::LargeList(item) => {
+                Layout::Lists { offsets: offsets(width)?, sizes: None, items: items(item)? }
             }
-            T::ListView(_) | T::LargeListView(_) => Layout::Lists {
+            T::ListView(item) | T::LargeListView(item) => Layout::Lists {
                 offsets: integers(0, width)?,
                 sizes: Some(integers(1, width)?),
-                items: items()?,
+                items: items(item)?,
             },
-            T::FixedSizeList(_, each) => {
-                Layout::FixedLists { first, size: size(each)?, items: items()? }
+            T::FixedSizeList(item, each) => {
+                Layout::FixedLists { first, size: size(each)?, items: items(item)? }
             }
-            other => Layout::Integers(integers(0, other)?),
+            other => match Typed::new(data, extension)? {
+                Some(typed) => Layout::Typed(typed),
+                None => Layout::Integers(integers(0, other)?),
+            },
         };
         match data.nulls().filter(|nulls| nulls.null_count() > 0) {
             Some(nulls) if nulls.len() != len => Err(Error::Malformed),
@@ -176,7 +210,7 @@ impl Column {
     pub fn has_lists(&self) -> bool {
         match &self.layout {
             Layout::Lists { .. } | Layout::FixedLists { .. } => true,
-            Layout::Coded(_, dictionary) => dictionary.values.has_lists(),
+            Layout::Coded(_, it) | Layout::Runs { values: it, .. } => it.values.has_lists(),
             _ => false,
         }
     }
@@ -193,29 +227,73 @@ impl Column {
         }
     }
 
-    /// The value of a row.
+    /// The value of a row of integers, strings or UUIDs.
+    ///
+    /// # Errors
+    ///
+    /// If it has another type, is a list, or is out of range.
+    #[inline]
+    pub fn value(&self, row: usize) -> Result<Value<'_>> {
+        let Some((column, row)) = self.source_of(row)? else { return Ok(Value::Null) };
+        match &column.layout {
+            Layout::Integers(integers) => Ok(Value::Int(integers.get(row))),
+            Layout::Strings(strings) => strings.get(row).map(Value::Bytes).ok_or(Error::Malformed),
+            Layout::Typed(Typed::Uuids(all)) => Ok(Value::Bytes(&all[16 * row..][..16])),
+            Layout::Typed(typed) => Err(Error::Type(format!(
+                "expected int, str or bytes, not {}",
+                typed.get(row).title()
+            ))),
+            _ => Err(Error::Type("expected one item or document, not a list or a row".into())),
+        }
+    }
+
+    /// The value of a row, of any type.
     ///
     /// # Errors
     ///
     /// If it is a list, or out of range.
     #[inline]
-    pub fn value(&self, row: usize) -> Result<Value<'_>> {
-        match &self.layout {
-            _ if self.is_null(row)? => Ok(Value::Null),
-            Layout::Nulls => Ok(Value::Null),
-            Layout::Integers(integers) => Ok(Value::Int(integers.get(row))),
-            Layout::Strings(strings) => strings.get(row).map(Value::Bytes).ok_or(Error::Malformed),
-            Layout::Coded(indices, dictionary) => dictionary.values.look_up(indices.index(row)),
-            Layout::Lists { .. } | Layout::FixedLists { .. } => {
-                Err(Error::Type("expected one item or document, not a list or a row".into()))
-            }
+    pub fn scalar(&self, row: usize) -> Result<Scalar<'_>> {
+        match self.source_of(row)? {
+            Some((Self { layout: Layout::Typed(typed), .. }, row)) => Ok(typed.get(row)),
+            Some((column, row)) => column.value(row).map(Scalar::from),
+            None => Ok(Scalar::Null),
         }
     }
 
-    /// Ends the recursion, so that `value` can be inlined.
-    #[inline(never)]
-    fn look_up(&self, row: usize) -> Result<Value<'_>> {
-        self.value(row)
+    /// The column and the row that hold a row's value, past dictionaries and runs. A null has none.
+    #[inline]
+    fn source_of(&self, mut row: usize) -> Result<Option<(&Self, usize)>> {
+        let mut column = self;
+        loop {
+            (column, row) = match &column.layout {
+                _ if column.is_null(row)? => return Ok(None),
+                Layout::Nulls => return Ok(None),
+                Layout::Coded(indices, dictionary) => (&dictionary.values, indices.index(row)),
+                Layout::Runs { ends, first, values } => {
+                    (&values.values, ends.run_of(first.saturating_add(row)))
+                }
+                _ => return Ok(Some((column, row))),
+            };
+        }
+    }
+
+    /// If it is in run-end encoding, some of its rows as a dictionary of the runs' values.
+    pub(crate) fn runs_as_dictionary(&self, rows: Range<usize>) -> Option<Self> {
+        let Layout::Runs { ends, first, values } = &self.layout else { return None };
+        let (start, mut indices) =
+            (first.saturating_add(rows.start), Vec::with_capacity(rows.len()));
+        for run in ends.run_of(start)..ends.len() {
+            let end = ends.index(run).saturating_sub(start).clamp(indices.len(), rows.len());
+            indices.resize(end, run as u64);
+            if end == rows.len() {
+                break;
+            }
+        }
+        // Rows past the last run get an index that nothing has.
+        indices.resize(rows.len(), u64::MAX);
+        let layout = Layout::Coded(Integers::U64(indices.into()), values.clone());
+        Some(Self { len: rows.len(), nulls: None, layout })
     }
 
     /// The column that holds the items of a row, and where they are in it. A null list is empty,
@@ -229,6 +307,9 @@ impl Column {
             _ if self.is_null(row)? => (self, 0, 0),
             Layout::Coded(indices, dictionary) if self.has_lists() => {
                 return dictionary.values.list(indices.index(row));
+            }
+            Layout::Runs { ends, first, values } if self.has_lists() => {
+                return values.values.list(ends.run_of(first.saturating_add(row)));
             }
             Layout::Lists { offsets, sizes, items } => {
                 let start = offsets.index(row);

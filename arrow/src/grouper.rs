@@ -6,23 +6,26 @@ use arrow_array::Array;
 use minwise::{AnySketch, Collection, CollectionBuilder};
 
 use crate::aligned::RUN;
-use crate::column::{Column, Value};
+use crate::column::Column;
+use crate::combined::Combinations;
 use crate::error::{Error, Result};
-use crate::labels::LabelCache;
+use crate::labels::{LabelCache, name_of};
 use crate::reader::{KeyReader, LISTS, runs};
+use crate::values::Scalar;
 
 /// A row with this many keys fills the kernel's batches by itself.
 const LONG: usize = 512;
 
 /// Builds a [`Collection`] from batches of rows: a sketch for each group, of the values in its rows.
 ///
-/// A group is named by its label: text as it is, an integer in decimal, and a null by the empty
+/// A group is named by its label's [spelling](Scalar::spelled), so a null gives the empty
 /// name. A row whose value is null adds its group and no item. The groups stand in the order in
 /// which they first came.
 pub struct Grouper {
     builder: CollectionBuilder,
     reader: KeyReader,
     labels: LabelCache,
+    combinations: Combinations,
     escapes: bool,
     /// The group of each row of a batch, where each row's keys start, and the group of each key.
     codes: Vec<u32>,
@@ -39,8 +42,8 @@ impl Grouper {
     pub fn new(like: impl Into<AnySketch>) -> Result<Self> {
         let builder = CollectionBuilder::new(like)?;
         let reader = KeyReader::for_sketch(builder.template())?;
-        let (labels, codes, offsets, spread) = Default::default();
-        Ok(Self { builder, reader, labels, escapes: false, codes, offsets, spread })
+        let (labels, combinations, codes, offsets, spread) = Default::default();
+        Ok(Self { builder, reader, labels, combinations, escapes: false, codes, offsets, spread })
     }
 
     /// Spells out the bytes of a label that are not UTF-8, as `\xff`, in place of refusing it.
@@ -57,18 +60,23 @@ impl Grouper {
     /// then be in.
     pub fn insert(&mut self, groups: &dyn Array, values: &dyn Array) -> Result<()> {
         let mut reader = self.reader.clone();
-        self.insert_columns(&Column::from_array(groups)?, &Column::from_array(values)?, &mut reader)
+        self.insert_columns(
+            &[Column::from_array(groups)?],
+            &Column::from_array(values)?,
+            &mut reader,
+        )
     }
 
     /// The same for columns, whose values become keys as `reader` says. It must hold no keys.
+    /// With several columns of `groups`, there is a sketch for each [combination](crate::push_label).
     pub fn insert_columns(
         &mut self,
-        groups: &Column,
+        groups: &[Column],
         values: &Column,
         reader: &mut KeyReader,
     ) -> Result<()> {
-        if groups.len() != values.len() {
-            let (groups, values) = (groups.len(), values.len());
+        if let Some(other) = groups.iter().find(|it| it.len() != values.len()) {
+            let (groups, values) = (other.len(), values.len());
             return Err(Error::Value(format!("there are {groups} groups, and {values} values")));
         }
         let step = if reader.has_documents() || values.has_lists() { LISTS } else { RUN };
@@ -89,8 +97,8 @@ impl Grouper {
 
     /// The code of one label's group, which is its position in the collection. A new label gets an
     /// empty sketch.
-    pub fn code(&mut self, label: Value<'_>) -> Result<u32> {
-        code_of(&mut self.builder, label, self.escapes)
+    pub fn code<'a>(&mut self, label: impl Into<Scalar<'a>>) -> Result<u32> {
+        Ok(self.builder.place(&name_of(label.into(), self.escapes)?)?)
     }
 
     /// The name of the group that has this code.
@@ -105,12 +113,18 @@ impl Grouper {
     /// Appends the [`code`](Self::code) of each of some rows.
     pub fn push_codes(
         &mut self,
-        groups: &Column,
+        groups: &[Column],
         rows: Range<usize>,
         codes: &mut Vec<u32>,
     ) -> Result<()> {
-        let mut name = |label: Value<'_>| code_of(&mut self.builder, label, self.escapes);
-        self.labels.push_codes(groups, rows, &mut name, codes)
+        let mut code_of = |it: Scalar<'_>| Ok(self.builder.place(&name_of(it, self.escapes)?)?);
+        match groups {
+            [] => Err(Error::Value("there is no column of groups".into())),
+            [only] => self.labels.push_codes(only, rows, &mut code_of, codes),
+            several => {
+                self.combinations.push_codes(several, rows, self.escapes, &mut code_of, codes)
+            }
+        }
     }
 
     /// Adds `keys[offsets[i]..offsets[i + 1]]` to the group `codes[i]`, for each `i`.
@@ -148,17 +162,4 @@ impl Grouper {
     pub fn finish(self) -> Collection {
         self.builder.finish()
     }
-}
-
-fn code_of(builder: &mut CollectionBuilder, label: Value<'_>, escapes: bool) -> Result<u32> {
-    let name = match (label.name(), label) {
-        (Err(_), Value::Bytes(bytes)) if escapes => escaped(bytes).into(),
-        (name, _) => name?,
-    };
-    Ok(builder.place(&name)?)
-}
-
-/// Spells out the bytes that are not UTF-8, so that names which differ in them stay apart.
-fn escaped(bytes: &[u8]) -> String {
-    bytes.utf8_chunks().map(|it| format!("{}{}", it.valid(), it.invalid().escape_ascii())).collect()
 }

@@ -79,6 +79,15 @@ impl Integers {
         self.get(at).try_into().unwrap_or(usize::MAX)
     }
 
+    pub fn len(&self) -> usize {
+        each_width!(self, |all| all.len())
+    }
+
+    /// If these are the ends of runs, the run that a row is in.
+    pub fn run_of(&self, row: usize) -> usize {
+        each_width!(self, |all| all.partition_point(|&end| i128::from(end) <= row as i128))
+    }
+
     /// An integer's key is its value, sign-extended.
     pub fn push_keys(&self, range: Range<usize>, keys: &mut Vec<u64>) {
         each_width!(self, |all| keys.extend(all[range].iter().map(|&it| it as u64)));

@@ -1,14 +1,20 @@
 //! From a column of labels to a code for each row, without naming the same label twice.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::Range;
+use std::str::Utf8Chunk;
 use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 
-use crate::column::{Column, Dictionary, Layout, Value};
-use crate::error::{Error, Result};
+use crate::column::{Column, Dictionary, Layout};
+use crate::error::Result;
 use crate::integers::{Integers, each_width};
+use crate::strings::Strings;
+use crate::typed::{Clock, Typed};
+use crate::types::Kind;
+use crate::values::Scalar;
 
 /// Integers below this find their code in a table, and others through a hash map.
 const SMALL: u64 = 1 << 20;
@@ -17,7 +23,7 @@ const MOST_CACHED: usize = 1 << 18;
 const UNKNOWN: u32 = u32::MAX;
 
 /// Gives a label its code, which is less than `u32::MAX`.
-pub type Namer<'a> = dyn FnMut(Value<'_>) -> Result<u32> + 'a;
+pub type Namer<'a> = dyn FnMut(Scalar<'_>) -> Result<u32> + 'a;
 
 /// The codes of the integers, dictionary entries and short strings that have come before.
 #[derive(Default)]
@@ -41,6 +47,12 @@ enum Identity {
     Unsigned,
     Views,
     Offsets,
+    /// The counts of dates or times.
+    Counts(Clock),
+    /// Decimals of this scale.
+    Unscaled(i32),
+    /// The bits of any other type.
+    Bits(Kind),
 }
 
 impl LabelCache {
@@ -54,6 +66,9 @@ impl LabelCache {
         codes: &mut Vec<u32>,
     ) -> Result<()> {
         labels.check(&rows)?;
+        if let Some(coded) = labels.runs_as_dictionary(rows.clone()) {
+            return self.push_codes(&coded, 0..coded.len(), name, codes);
+        }
         let first = codes.len();
         self.look_up(labels, rows.clone(), codes);
         codes.resize(first + rows.len(), UNKNOWN);
@@ -64,12 +79,12 @@ impl LabelCache {
             return Ok(());
         }
         let mut room = std::mem::take(&mut self.numbers);
-        let numbers = labels.words(rows.clone(), &mut room);
+        let numbers = words(labels, rows.clone(), &mut room);
         for (at, code) in codes.iter_mut().enumerate().filter(|it| *it.1 == UNKNOWN) {
             let (row, mut unkept) = (rows.start + at, UNKNOWN);
-            let label = labels.value(row)?;
+            let label = labels.scalar(row)?;
             let slot = match &labels.layout {
-                _ if label == Value::Null => Some(self.null.get_or_insert(UNKNOWN)),
+                _ if label == Scalar::Null => Some(self.null.get_or_insert(UNKNOWN)),
                 Layout::Coded(indices, _) => {
                     self.dictionary.as_mut().and_then(|it| it.1.get_mut(indices.index(row)))
                 }
@@ -94,21 +109,33 @@ impl LabelCache {
             }
             Layout::Integers(Integers::U64(_)) => Identity::Unsigned,
             Layout::Integers(_) => Identity::Signed,
-            Layout::Strings(crate::strings::Strings::Views { .. }) => Identity::Views,
+            Layout::Strings(Strings::Views { .. }) => Identity::Views,
+            Layout::Typed(Typed::Times32(_, clock) | Typed::Times64(_, clock)) => {
+                Identity::Counts(*clock)
+            }
+            Layout::Typed(
+                Typed::Decimal32(_, scale)
+                | Typed::Decimal64(_, scale)
+                | Typed::Decimal128(_, scale),
+            ) => Identity::Unscaled(*scale),
+            Layout::Typed(typed) if !rows.is_empty() => {
+                Identity::Bits(typed.get(rows.start).kind())
+            }
             _ => Identity::Offsets,
         };
         if self.layout.replace(layout).is_some_and(|before| before != layout) {
+            self.small.clear();
             self.large.clear();
             self.strings.clear();
         }
-        if let Some(numbers) = labels.words(rows.clone(), &mut self.numbers) {
+        if let Some(numbers) = words(labels, rows.clone(), &mut self.numbers) {
             let (small, large) = (&self.small[..], &self.large);
             codes.extend(numbers.iter().map(|&number| match small.get(number as usize) {
                 Some(&code) if number < SMALL => code,
                 _ => large.get(&number).copied().unwrap_or(UNKNOWN),
             }));
         } else {
-            labels.push_packed(rows, &mut self.packed);
+            push_pairs(labels, rows, &mut self.packed);
             codes.extend(self.packed.iter().map(|it| *self.strings.get(it).unwrap_or(&UNKNOWN)));
         }
     }
@@ -152,23 +179,50 @@ impl LabelCache {
     }
 }
 
-impl<'a> Value<'a> {
-    /// The name that it gives a group: text as it is, an integer in decimal, and a null the empty
-    /// name.
-    ///
-    /// # Errors
-    ///
-    /// If it is bytes that are not UTF-8.
-    pub fn name(self) -> Result<std::borrow::Cow<'a, str>> {
-        Ok(match self {
-            Value::Null => "".into(),
-            Value::Int(number) => number.to_string().into(),
-            Value::Bytes(text) => str::from_utf8(text).map(Into::into).map_err(|_| {
-                Error::Value(format!(
-                    "a name must be UTF-8, and b\"{}\" is not",
-                    text.escape_ascii()
-                ))
-            })?,
-        })
+/// A word for each row that tells its label from the column's others, if its type has one.
+fn words<'a>(labels: &'a Column, rows: Range<usize>, room: &'a mut Vec<u64>) -> Option<&'a [u64]> {
+    let Layout::Typed(typed) = &labels.layout else { return labels.words(rows, room) };
+    room.clear();
+    match typed {
+        Typed::Times64(all, _) | Typed::Decimal64(all, _) => {
+            return Some(bytemuck::cast_slice(&all[rows]));
+        }
+        Typed::Times32(all, _) | Typed::Decimal32(all, _) => {
+            room.extend(all[rows].iter().map(|&it| it as u64))
+        }
+        Typed::F64(all) => return Some(bytemuck::cast_slice(&all[rows])),
+        Typed::F32(all) => room.extend(all[rows].iter().map(|&it| f64::from(it).to_bits())),
+        Typed::Bits(all) => room.extend(rows.map(|row| u64::from(all.value(row)))),
+        _ => return None,
+    }
+    Some(room)
+}
+
+/// Appends two such words for each row, if its type has them. Two zeros tell nothing.
+fn push_pairs(labels: &Column, rows: Range<usize>, pairs: &mut Vec<[u64; 2]>) {
+    let halves = |it: i128| [it as u64, !(it >> 64) as u64 ^ 1 << 63];
+    match &labels.layout {
+        Layout::Typed(Typed::Decimal128(all, _)) => {
+            pairs.extend(all[rows].iter().map(|&it| halves(it)))
+        }
+        Layout::Typed(Typed::Uuids(all)) => {
+            pairs.extend(all.as_chunks().0[rows].iter().map(|&it| halves(i128::from_le_bytes(it))));
+        }
+        Layout::Typed(Typed::Int96(all)) => pairs.extend(
+            all.as_chunks::<12>().0[rows]
+                .iter()
+                .map(|it| halves(it.iter().fold(0, |sum, &byte| sum << 8 | i128::from(byte)))),
+        ),
+        _ => labels.push_packed(rows, pairs),
+    }
+}
+
+/// The name of a label's group. With `escapes`, bytes that are not UTF-8 are spelled out, so that
+/// names which differ in them stay apart. Otherwise they are refused.
+pub fn name_of(label: Scalar<'_>, escapes: bool) -> Result<Cow<'_, str>> {
+    let escaped = |it: Utf8Chunk<'_>| format!("{}{}", it.valid(), it.invalid().escape_ascii());
+    match (label.name(), label) {
+        (Err(_), Scalar::Bytes(bytes)) if escapes => Ok(bytes.utf8_chunks().map(escaped).collect()),
+        (name, _) => name,
     }
 }

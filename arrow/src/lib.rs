@@ -28,12 +28,12 @@
 
 mod aligned;
 mod column;
+mod combined;
 mod error;
 mod grouper;
 #[cfg(test)]
 mod grouper_tests;
 mod identity;
-mod integer_text;
 mod integers;
 mod labels;
 mod marks;
@@ -41,16 +41,20 @@ mod reader;
 mod strings;
 #[cfg(test)]
 mod tests;
+mod typed;
 mod types;
+mod values;
 
 use arrow_array::Array;
 use minwise::{AnySketch, Collection, Sketch};
 
 pub use column::{Column, Value};
+pub use combined::{push_label, split_labels};
 pub use error::Error;
 pub use grouper::Grouper;
 pub use reader::KeyReader;
 pub use types::{Holds, Kind, holds};
+pub use values::Scalar;
 
 /// Adds the values of `array` to `sketch`, in order. Nulls are skipped, and a list gives each of its
 /// elements. The sketch's own kind of item and hash function say how values become keys.

@@ -5,10 +5,11 @@ use std::ops::Range;
 use minwise::{Items, Keyer, Shingler, Sketch, SketchKind, Strings};
 
 use crate::aligned::{Aligned, RUN, is_blank};
-use crate::column::{Column, Layout, Value};
+use crate::column::{Column, Layout};
 use crate::error::{Error, Result};
-use crate::integer_text::integer;
 use crate::marks::Marks;
+use crate::types::Kind;
+use crate::values::{Scalar, integer};
 
 /// A long document is shingled this many bytes at a time, so that its keys are never all in memory.
 const PIECE: usize = 1 << 14;
@@ -23,9 +24,10 @@ type Sink<'a> = dyn FnMut(&[u64]) + 'a;
 ///
 /// | Items | A value is |
 /// | --- | --- |
-/// | `keys` | one item, an integer or a string |
+/// | `keys` | one item of any type, with the key that it has as its own kind |
 /// | `ints` | one integer |
-/// | `lines` | one string, and no item if it is blank |
+/// | `numbers`, `times`, `uuids` | one such value, or text that spells one |
+/// | `lines` | one string, and no item if it is blank; or the spelling of any type but an integer |
 /// | any other | a document, which a [`Shingler`] cuts |
 ///
 /// Each call fails for a value of another type, or for a row that is out of range. The keys of the
@@ -49,7 +51,7 @@ impl KeyReader {
     ///
     /// If the length of a shingle or k-mer is out of range.
     pub fn new(items: Items, keyer: Keyer) -> minwise::Result<Self> {
-        let whole = matches!(items, Items::Keys | Items::Ints | Items::Lines);
+        let whole = items.is_typed() || matches!(items, Items::Keys | Items::Lines);
         let shingler = if whole { None } else { Some(Shingler::with_keyer(items, keyer)?) };
         let aligned = Aligned::new(items, keyer);
         Ok(Self { keys: Vec::new(), items, keyer, shingler, aligned, for_sets: false, marks: None })
@@ -92,17 +94,27 @@ impl KeyReader {
 
     /// Whether an item is a value that text can only spell, such as an integer.
     pub fn parses_text(&self) -> bool {
-        self.items == Items::Ints
+        self.items.is_typed()
     }
 
     /// If it [`parses_text`](Self::parses_text), the key of the value that `text` spells. Blank text
     /// has none.
     #[inline]
     pub fn parse(&self, text: &[u8]) -> Result<Option<u64>> {
-        match integer(text).map(|it| [it]) {
-            Some(mut key) => Ok(self.keyer.integers(&mut key).map(|()| Some(key[0]))?),
-            None if is_blank(text) => Ok(None),
-            None => Err(Error::misspelled(text, "an integer of 64 bits")),
+        match integer(text).filter(|_| self.aligned.takes_ints()) {
+            Some(number) => Scalar::Int(number.into()).key(self.keyer),
+            None => self.parse_slowly(text),
+        }
+    }
+
+    fn parse_slowly(&self, text: &[u8]) -> Result<Option<u64>> {
+        match Scalar::parse(text, self.items)? {
+            // A Theta sketch hashes all `numbers` as doubles, and text has no scale to go by.
+            Scalar::Decimal(..) if !self.keyer.is_default() => {
+                let float = str::from_utf8(text.trim_ascii()).ok().and_then(|it| it.parse().ok());
+                float.map_or(Scalar::Null, Scalar::Float).key(self.keyer)
+            }
+            value => value.key(self.keyer),
         }
     }
 
@@ -111,7 +123,9 @@ impl KeyReader {
         let first = self.keys.len();
         self.keys.resize(first + texts.len(), 0);
         let mut slots = self.keys[first..].iter_mut().zip(texts);
-        if slots.try_for_each(|(key, text)| integer(text).map(|it| *key = it)).is_some() {
+        if self.aligned.takes_ints()
+            && slots.try_for_each(|(key, text)| integer(text).map(|it| *key = it)).is_some()
+        {
             return Ok(self.keyer.integers(&mut self.keys[first..])?);
         }
         self.keys.truncate(first);
@@ -136,25 +150,39 @@ impl KeyReader {
 
     /// Appends the keys of one value.
     #[inline]
-    pub fn push(&mut self, value: Value<'_>) -> Result<()> {
-        match value {
-            Value::Null => {}
-            Value::Int(number) if self.aligned.takes_ints() => {
-                let mut key = [number as u64];
-                self.keyer.integers(&mut key)?;
-                self.keys.push(key[0]);
-            }
-            Value::Int(_) => return Err(self.refusal("str or bytes, not int")),
-            Value::Bytes(text) => match &mut self.shingler {
-                Some(shingler) => shingler.push_document(text, &mut self.keys),
-                None if self.items == Items::Ints => {
-                    return Err(self.refusal("int, not str or bytes"));
+    pub fn push<'a>(&mut self, value: impl Into<Scalar<'a>>) -> Result<()> {
+        match (value.into(), &mut self.shingler) {
+            (Scalar::Null, _) => {}
+            (Scalar::Bytes(text), Some(shingler)) => shingler.push_document(text, &mut self.keys),
+            (Scalar::Bytes(text), None) if self.aligned.takes_strings() => {
+                if self.items == Items::Keys || !is_blank(text) {
+                    self.keys.push(self.keyer.key(text));
                 }
-                None if self.items == Items::Lines && is_blank(text) => {}
-                None => self.keys.push(self.keyer.key(text)),
-            },
+            }
+            (value @ Scalar::Int(_), _) if self.aligned.takes_ints() => {
+                self.keys.extend(value.key(self.keyer)?);
+            }
+            (value, _) => self.keys.extend(self.key_of_other(value)?),
         }
         Ok(())
+    }
+
+    fn key_of_other(&self, value: Scalar<'_>) -> Result<Option<u64>> {
+        match (value, self.items) {
+            (Scalar::Int(number), Items::Numbers) => Scalar::Float(number as f64).key(self.keyer),
+            // No spelling of a UUID is as short as its bytes.
+            (Scalar::Bytes(bytes), Items::Uuids) if bytes.len() == 16 => value.key(self.keyer),
+            (Scalar::Bytes(text), Items::Numbers | Items::Times | Items::Uuids) => self.parse(text),
+            (_, items) if items == Items::Keys || value.kind().items() == Some(items) => {
+                value.key(self.keyer)
+            }
+            (_, Items::Lines) if value.kind() != Kind::Integers => {
+                let mut room = Vec::new();
+                let text = value.spelled(&mut room);
+                Ok((!text.is_empty()).then(|| self.keyer.key(text)))
+            }
+            _ => Err(self.refusal(value)),
+        }
     }
 
     /// Appends the keys of strings that lie anywhere in memory.
@@ -164,7 +192,7 @@ impl KeyReader {
             Items::Lines => {
                 texts.split(|text| is_blank(text)).try_for_each(|some| self.push_items(some))
             }
-            _ => texts.iter().try_for_each(|text| self.push(Value::Bytes(text))),
+            _ => texts.iter().try_for_each(|text| self.push(Scalar::Bytes(text))),
         }
     }
 
@@ -177,7 +205,7 @@ impl KeyReader {
         column.check(&rows)?;
         runs(rows, RUN).try_for_each(|mut rows| {
             if rows.len() < FEWEST || !self.aligned.push(column, rows.clone(), &mut self.keys) {
-                return rows.try_for_each(|row| self.push(column.value(row)?));
+                return rows.try_for_each(|row| self.push(column.scalar(row)?));
             }
             self.aligned.gaps.close(&mut self.keys);
             Ok(())
@@ -225,7 +253,7 @@ impl KeyReader {
         let (mut end, mut done) = (self.keys.len(), 0);
         if span.len() < FEWEST || !self.aligned.push(column, span.clone(), &mut self.keys) {
             for cut in cuts {
-                (done..cut).try_for_each(|at| self.push(column.value(span.start + at)?))?;
+                (done..cut).try_for_each(|at| self.push(column.scalar(span.start + at)?))?;
                 ends.push(self.keys.len());
                 done = cut;
             }
@@ -259,6 +287,11 @@ impl KeyReader {
                     return Ok(());
                 }
             }
+            Layout::Runs { ends, first, values } if self.for_sets && !rows.is_empty() => {
+                let [from, to] =
+                    [rows.start, rows.end - 1].map(|it| ends.run_of(first.saturating_add(it)));
+                return self.stream(&values.values, from..to + 1, sink);
+            }
             Layout::Coded(indices, dictionary) if self.for_sets => {
                 if !self.marks.as_ref().is_some_and(|marks| marks.dictionary.is(dictionary)) {
                     self.stream_marked(sink)?;
@@ -273,7 +306,7 @@ impl KeyReader {
         if self.has_documents() {
             return rows
                 .into_iter()
-                .try_for_each(|row| self.stream_value(column.value(row)?, sink));
+                .try_for_each(|row| self.stream_value(column.scalar(row)?, sink));
         }
         runs(rows, RUN).try_for_each(|rows| {
             self.push_range(column, rows)?;
@@ -295,13 +328,18 @@ impl KeyReader {
     }
 
     /// [`stream`](Self::stream) for one value, which may be a document of any length.
-    pub fn stream_value(&mut self, mut value: Value<'_>, sink: &mut Sink<'_>) -> Result<()> {
-        while let (Value::Bytes(text), Some(shingler)) = (value, &mut self.shingler)
+    pub fn stream_value<'a>(
+        &mut self,
+        value: impl Into<Scalar<'a>>,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        let mut value = value.into();
+        while let (Scalar::Bytes(text), Some(shingler)) = (value, &mut self.shingler)
             && let Some((piece, rest)) = text.split_at_checked(PIECE)
         {
             shingler.push(piece, &mut self.keys);
             self.drain(sink);
-            value = Value::Bytes(rest);
+            value = Scalar::Bytes(rest);
         }
         self.push(value)?;
         self.drain_if_full(sink);
@@ -337,8 +375,15 @@ impl KeyReader {
     }
 
     #[cold]
-    fn refusal(&self, wanted: &str) -> Error {
-        Error::Type(format!("items=\"{}\" takes {wanted}", self.items))
+    fn refusal(&self, value: Scalar<'_>) -> Error {
+        let wanted = match self.items {
+            Items::Ints => "int",
+            Items::Numbers => "numbers",
+            Items::Times => "dates, times and durations",
+            Items::Uuids => "UUIDs",
+            _ => "str or bytes",
+        };
+        Error::Type(format!("items=\"{}\" takes {wanted}, not {}", self.items, value.title()))
     }
 }
 

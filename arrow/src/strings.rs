@@ -5,7 +5,8 @@ use std::ops::Range;
 use arrow_buffer::{Buffer, ScalarBuffer};
 use minwise::Keyer;
 
-use crate::integers::Integers;
+use crate::aligned::is_blank;
+use crate::integers::{Integers, each_width};
 
 #[derive(Clone)]
 pub enum Strings {
@@ -31,6 +32,31 @@ impl Strings {
                     _ => buffers.get(buffer)?.get(offset..)?.get(..length),
                 }
             }
+        }
+    }
+
+    /// Visits the blank strings among `rows`, counted from the first of those.
+    #[inline]
+    pub fn for_each_blank(&self, rows: Range<usize>, mut visit: impl FnMut(usize)) {
+        // Nearly every string shows by its first byte that it is not blank.
+        let mut check = |at: usize, is_doubtful: bool| {
+            if is_doubtful && self.get(rows.start + at).is_some_and(is_blank) {
+                visit(at);
+            }
+        };
+        match self {
+            Self::Offsets { offsets, bytes } => each_width!(offsets, |all| {
+                for (at, ends) in all[rows.start..=rows.end].windows(2).enumerate() {
+                    let first = bytes.get(ends[0] as usize).copied().unwrap_or(0);
+                    check(at, (first <= b' ') | (ends[0] == ends[1]));
+                }
+            }),
+            Self::Views { views, .. } => {
+                for (at, view) in views.as_chunks::<16>().0[rows.clone()].iter().enumerate() {
+                    check(at, (view[4] <= b' ') | (view[..4] == [0; 4]));
+                }
+            }
+            Self::Fixed { .. } => (0..rows.len()).for_each(|at| check(at, true)),
         }
     }
 

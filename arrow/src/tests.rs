@@ -121,8 +121,8 @@ fn an_extension_type_is_not_taken_for_its_storage() {
         Field::new("", storage, true).with_metadata(std::collections::HashMap::from(metadata))
     };
     assert!(holds(&extension("arrow.uuid", DataType::FixedSizeBinary(16))).is_ok());
-    let booleans = extension("arrow.bool8", DataType::Int8);
-    for field in [Field::new_list("", booleans.clone(), true), booleans] {
-        assert!(matches!(holds(&field), Err(Error::Type(cause)) if cause.contains("bool8")));
+    let periods = extension("pandas.period", DataType::Int8);
+    for field in [Field::new_list("", periods.clone(), true), periods] {
+        assert!(matches!(holds(&field), Err(Error::Type(cause)) if cause.contains("period")));
     }
 }

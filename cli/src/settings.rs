@@ -54,9 +54,10 @@ pub struct GroupingFlags {
     /// One named set for each file, or for each record, such as a sequence of a FASTA file
     #[arg(long, value_name = "UNIT", conflicts_with = "by")]
     each: Option<Each>,
-    /// One named set for each value of this column or field
+    /// One named set for each value of this column, field or key=value folder. Repeat it for a set
+    /// of each combination
     #[arg(long, value_name = "NAME")]
-    by: Option<String>,
+    by: Vec<String>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -71,7 +72,7 @@ impl GroupingFlags {
             Each::File => Grouping::EachFile,
             Each::Record => Grouping::EachRecord,
         });
-        each.or_else(|| self.by.clone().map(|name| Grouping::By(vec![name])))
+        each.or_else(|| (!self.by.is_empty()).then(|| Grouping::By(self.by.clone())))
     }
 }
 

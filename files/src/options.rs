@@ -10,6 +10,7 @@ use minwise::Keyer;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::format::Format;
+use crate::input::partition::Partition;
 use crate::input::stream::encoding::Encoding;
 use crate::input::stream::newline::Newline;
 use crate::message::{Message, message};
@@ -54,6 +55,12 @@ pub struct Reading {
     pub keyer: Keyer,
     /// Hash integers as four bytes, as Iceberg does an `int` or a `date`. It is only for Theta.
     pub int32: bool,
+    /// In place of `label`, several fields or columns, whose values together make each label.
+    pub(crate) labels: Vec<String>,
+    /// The columns that the folders of the file in hand give it.
+    pub(crate) partition: Partition,
+    /// Whether a column of UUIDs is read by their spelling where text is wanted, and not as bytes.
+    pub(crate) spells_uuids: bool,
     account: Arc<Account>,
 }
 
@@ -147,6 +154,11 @@ impl Reading {
             let last = said.len() > ALIKE;
             self.note(text + if last { " (more files like it go unnamed)" } else { "" });
         }
+    }
+
+    /// The fields or columns that make a record's label.
+    pub(crate) fn labels(&self) -> &[String] {
+        if self.labels.is_empty() { self.label.as_slice() } else { &self.labels }
     }
 
     /// The fields or columns that make a record.

@@ -1,4 +1,6 @@
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import date, time, timedelta
+from decimal import Decimal
 from types import GenericAlias
 from typing import (
     ClassVar,
@@ -13,6 +15,7 @@ from typing import (
     final,
     type_check_only,
 )
+from uuid import UUID
 
 import numpy
 from _typeshed import ReadableBuffer, StrOrBytesPath, StrPath
@@ -77,7 +80,8 @@ class _ArrowStream(Protocol):
     def __arrow_c_stream__(self) -> object: ...
 
 _Arrow: TypeAlias = _ArrowArray | _ArrowStream
-_Item: TypeAlias = SupportsIndex | str | bytes | bytearray | memoryview
+_Typed: TypeAlias = float | Decimal | date | time | timedelta | UUID | numpy.generic
+_Item: TypeAlias = SupportsIndex | str | bytes | bytearray | memoryview | _Typed
 _Values: TypeAlias = Iterable[_Item | None] | _Arrow
 _Sets: TypeAlias = Iterable[_Values | None] | _Arrow
 _Numbers: TypeAlias = Iterable[SupportsIndex] | _Arrow
@@ -436,7 +440,7 @@ class Collection(Generic[_Member]):
         like: _Member | None = None,
         *,
         each: Literal["file", "record"] | None = None,
-        by: str | int | None = None,
+        by: str | int | Iterable[str | int] | None = None,
         items: str | None = None,
         **options: Unpack[_Reading],
     ) -> Collection[_Member]: ...

@@ -95,8 +95,8 @@ def test_a_value_may_be_a_list():
     [
         (["a", "b"], [1], ValueError, "2 groups, and fewer values"),
         (["a"], np.arange(2), ValueError, "1 groups, and more values"),
-        (["a", "b"], [1, 2.5], TypeError, "not float"),
-        (pa.array([0.5]), [1], TypeError, "floats"),
+        (["a", "b"], [1, 2.5j], TypeError, "not complex"),
+        (pa.array([{"a": 1}]), [1], TypeError, "struct"),
         ([b"\xff"], [1], ValueError, "UTF-8"),
         ("ab", [1, 2], TypeError, "not one string"),
     ],

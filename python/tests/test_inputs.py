@@ -182,12 +182,17 @@ def test_a_sketch_of_a_set_takes_only_the_dictionary_values_that_rows_name():
     assert sketch == expected
 
 
-def test_uuids_are_their_bytes_or_refused():
+def test_uuids_are_their_bytes():
     six = [uuid.UUID(int=n % 2) for n in range(6)]
     stored = [it.bytes for it in six]
     assert at_once(pa.array(stored, pa.uuid())) == one_by_one(stored)
-    with pytest.raises(TypeError, match=r"not uuid\.UUID"):
-        BottomK().extend(pl.Series(six, dtype=pl.Object))
+    assert at_once(pl.Series(six, dtype=pl.Object)) == one_by_one(stored)
+
+
+def test_booleans_of_a_byte_each_are_booleans():
+    booleans = pa.array([1, 2, 0], pa.bool8())
+    for values in (booleans, pa.DictionaryArray.from_arrays([0, 1, 2], booleans)):
+        assert at_once(values) == one_by_one([True, True, False])
 
 
 def test_a_blank_line_is_no_item():
@@ -299,22 +304,14 @@ def test_a_bare_string_is_not_taken_as_characters(text):
 @pytest.mark.parametrize(
     ("values", "cause"),
     [
-        ([1.0], "not float"),
-        ([True], "not bool"),
+        ([1j], "not complex"),
+        (np.ones(3, complex), "complex128"),
+        (np.ones(3, "m8[M]"), r"timedelta64\[M\]"),
+        (pa.array([[("a", 1)]], pa.map_(pa.string(), pa.int8())), "a map"),
         ([["a"]], "not list"),
         (5, "not iterable"),
-        (np.ones(3), "float64"),
-        (np.ones(3, bool), "bool"),
-        (np.ones(3, "M8[s]"), "datetime64"),
-        (np.ones(3, "m8[s]"), "timedelta64"),
         (np.ones((2, 2), int), "not a list or a row"),
         (np.ma.array([1, 2], mask=[0, 1]), "masked"),
-        (pa.array([1.5]), "floats"),
-        (pa.array([True]), "booleans"),
-        (pa.array([1], pa.timestamp("s")), "dates or times"),
-        (pa.array([1, 2], pa.bool8()), "bool8"),
-        (pa.DictionaryArray.from_arrays([0], pa.array([1], pa.bool8())), "bool8"),
-        (pa.ListArray.from_arrays([0, 1], pa.array([1], pa.bool8())), "bool8"),
         (pd.Series(pd.period_range("2020", periods=2)), "pandas.period"),
         (pl.Series([1], dtype=pl.Int128), "cannot read"),
         (pa.array([["a"]]), "not a list"),
@@ -355,7 +352,7 @@ def test_tokens_are_not_taken_as_a_document():
     [
         (2**64, OverflowError),
         (-(2**63) - 1, OverflowError),
-        (1.5, TypeError),
+        (1.5j, TypeError),
     ],
 )
 def test_values_before_a_refused_one_are_in(bad, error):
@@ -388,7 +385,7 @@ def test_nothing_is_leaked():
         for values in ([word], [word, 1], numbers, pa.array([word]), pa.chunked_array([[1], [2]])):
             BottomK().extend(values)
         with pytest.raises(TypeError):
-            BottomK().extend(pa.chunked_array([[1.5]]))
+            BottomK().extend(pa.chunked_array([[{"a": 1}]]))
     del values
     assert before[:2] == (sys.getrefcount(word), sys.getrefcount(numbers))
     assert pa.total_allocated_bytes() <= before[2]

@@ -45,7 +45,7 @@ pub struct Comparison {
 /// Whether an input that has content can yield no item of this kind, as a sequence shorter than
 /// its k-mers does. Two such inputs are not known to be alike.
 pub(crate) fn may_yield_nothing(items: Items) -> bool {
-    !matches!(items, Items::Keys | Items::Ints | Items::Lines)
+    !(items.is_typed() || matches!(items, Items::Keys | Items::Lines))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -38,11 +38,30 @@ pub enum Items {
     AminoAcids(u8),
     /// `folded`: whole records, trimmed, lower-cased and in NFKC.
     Folded,
+    /// `numbers`: floats, decimals and integers. A whole number has its `ints` key.
+    Numbers,
+    /// `times`: dates, timestamps, times of day and durations.
+    Times,
+    /// `uuids`: UUIDs, as their 16 bytes.
+    Uuids,
 }
 
 /// In the order of the stored codes.
-const NAMES: [&str; 10] =
-    ["keys", "ints", "lines", "words", "chars", "kmers", "raw-words", "raw-chars", "aa", "folded"];
+const NAMES: [&str; 13] = [
+    "keys",
+    "ints",
+    "lines",
+    "words",
+    "chars",
+    "kmers",
+    "raw-words",
+    "raw-chars",
+    "aa",
+    "folded",
+    "numbers",
+    "times",
+    "uuids",
+];
 
 impl Items {
     /// The N of `kmers:N` or `aa:N`: the kinds that come from sequences, and have a Mash distance.
@@ -51,6 +70,11 @@ impl Items {
             Self::Kmers(n) | Self::AminoAcids(n) => Some(n),
             _ => None,
         }
+    }
+
+    /// Whether an item is a value that text can only spell: `ints`, `numbers`, `times` or `uuids`.
+    pub fn is_typed(self) -> bool {
+        matches!(self, Self::Ints | Self::Numbers | Self::Times | Self::Uuids)
     }
 
     /// The stored code, and the length, which is 0 where there is none.
@@ -66,6 +90,9 @@ impl Items {
             Self::RawChars(n) => [7, n],
             Self::AminoAcids(n) => [8, n],
             Self::Folded => [9, 0],
+            Self::Numbers => [10, 0],
+            Self::Times => [11, 0],
+            Self::Uuids => [12, 0],
         }
     }
 
@@ -82,6 +109,9 @@ impl Items {
             [7, n] => Self::RawChars(n),
             [8, n] => Self::AminoAcids(n),
             [9, 0] => Self::Folded,
+            [10, 0] => Self::Numbers,
+            [11, 0] => Self::Times,
+            [12, 0] => Self::Uuids,
             _ => return None,
         })
     }
@@ -89,7 +119,7 @@ impl Items {
     /// Refuses a length that makes no sense.
     pub(crate) fn checked(self) -> Result<Self> {
         match self.to_code() {
-            [..3 | 9, _] => 0,
+            [..3 | 9..=12, _] => 0,
             [5 | 8, n] => within("the length of a k-mer", n, 1..=64)?,
             [_, n] => within("the length of a shingle", n, 1..=255)?,
         };
@@ -100,7 +130,7 @@ impl Items {
 impl fmt::Display for Items {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.to_code() {
-            [code @ (..3 | 9), _] => f.write_str(NAMES[usize::from(code)]),
+            [code @ (..3 | 9..=12), _] => f.write_str(NAMES[usize::from(code)]),
             [code, n] => write!(f, "{}:{n}", NAMES[usize::from(code)]),
         }
     }
@@ -112,15 +142,15 @@ impl FromStr for Items {
     fn from_str(text: &str) -> Result<Self> {
         let (name, length) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
         let code = match (NAMES.iter().position(|&known| known == name), length) {
-            (Some(code @ (..3 | 9)), None) => Some([code as u8, 0]),
+            (Some(code @ (..3 | 9..=12)), None) => Some([code as u8, 0]),
             (Some(code @ 3..9), Some(n)) => n.parse().ok().map(|n| [code as u8, n]),
             _ => None,
         };
         let unknown = || {
             Error::invalid(format!(
-                "unknown kind of item {text:?}: choose lines, folded, ints, keys, words:N, \
-                 chars:N, raw-words:N or raw-chars:N with N up to 255, or kmers:N or aa:N with N \
-                 up to 64"
+                "unknown kind of item {text:?}: choose lines, folded, ints, numbers, times, uuids, \
+                 keys, words:N, chars:N, raw-words:N or raw-chars:N with N up to 255, or kmers:N \
+                 or aa:N with N up to 64"
             ))
         };
         code.and_then(Self::from_code).ok_or_else(unknown)?.checked()

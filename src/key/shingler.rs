@@ -89,7 +89,12 @@ impl Shingler {
         let cutter = match items.checked()? {
             Items::Kmers(k) => Cutter::Kmers(Kmers::new(k)),
             Items::AminoAcids(k) => Cutter::Proteins(Proteins::new(k)),
-            Items::Keys | Items::Ints | Items::Lines => {
+            Items::Keys
+            | Items::Lines
+            | Items::Ints
+            | Items::Numbers
+            | Items::Times
+            | Items::Uuids => {
                 let choices = "words:N, chars:N, raw-words:N, raw-chars:N, kmers:N, aa:N or folded";
                 return Err(Error::invalid(format!("{items} are not shingles: choose {choices}")));
             }

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use clap::value_parser;
 use minwise::{AnySketch, Estimate};
-use minwise_files::sketching::Sets;
+use minwise_files::arrow::split_labels;
+use minwise_files::sketching::{Grouping, Sets};
 use serde_json::{Value, json};
 
 use crate::cell::push_name;
@@ -45,7 +46,8 @@ pub fn run(args: Args) -> Result<()> {
     if inputs.is_split() {
         let parts = inputs.sets()?;
         report_skipped(&job.reading);
-        return counter.print_each(&parts);
+        let is_combined = matches!(&job.grouping, Grouping::By(names) if names.len() > 1);
+        return counter.print_each(&parts, is_combined);
     }
     let sketch = inputs.union()?;
     report_skipped(&job.reading);
@@ -80,15 +82,18 @@ impl Counter<'_> {
     }
 
     /// A line for each set.
-    fn print_each(&self, parts: &[Sets]) -> Result<()> {
+    fn print_each(&self, parts: &[Sets], is_combined: bool) -> Result<()> {
         let firsts = |sets: &Sets| (0..sets.len()).step_by(PAGE);
         let tasks = parts.iter().flat_map(|sets| firsts(sets).map(move |first| (sets, first)));
         pages::print(tasks, |(sets, first), page| {
             for at in first..sets.len().min(first + PAGE) {
                 let (out, counts) = (&mut page.bytes, self.counts(&sets.sketch(at))?);
                 if self.report.json {
-                    let object = counts.added_to(json!({ "name": sets.name(at) }));
-                    serde_json::to_writer(&mut *out, &object)?;
+                    let mut object = json!({ "name": sets.name(at) });
+                    if is_combined {
+                        object["by"] = json!(split_labels(sets.name(at)));
+                    }
+                    serde_json::to_writer(&mut *out, &counts.added_to(object))?;
                 } else {
                     push_name(out, sets.name(at));
                     write!(out, "\t{:.0}", counts.distinct)?;

@@ -59,6 +59,21 @@ pub(crate) struct Text {
     pub originals: Option<Originals>,
 }
 
+/// What the values of an input are stored as, where that may make equal values differ.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ValueType {
+    /// `spells_booleans` is true if it is known to have `true` or `false` in lower case.
+    Text {
+        spells_booleans: bool,
+    },
+    Binary,
+    SixteenBytes,
+    Uuid,
+    Boolean,
+    Decimal,
+    Other,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Way {
     Records,
@@ -82,7 +97,8 @@ impl Input {
     }
 
     /// The kind of item that its content calls for: `kmers:21` for bases, `aa:9` for proteins,
-    /// `ints` for a column of integers and `lines` for one of lists of tokens. Text has none.
+    /// `ints`, `numbers` or `times` for a column of those, and `lines` for one of booleans or of
+    /// lists of tokens. Text has none.
     pub fn own_items(&self) -> Option<Items> {
         match &self.content {
             Content::Text(text) => text.found.items,
@@ -107,9 +123,25 @@ impl Input {
         }
     }
 
+    /// Whether it has no value to tell its kind of item by, though it may have rows of nulls.
+    pub(crate) fn lacks_values(&self) -> bool {
+        self.is_void() || matches!(&self.content, Content::Columnar(file) if file.is_all_null())
+    }
+
+    pub(crate) fn value_type(&self) -> ValueType {
+        match &self.content {
+            Content::Text(Text { buffer, .. }) => {
+                let has = |word| memchr::memmem::find(buffer.data(), word).is_some();
+                ValueType::Text { spells_booleans: has(&b"true"[..]) || has(&b"false"[..]) }
+            }
+            Content::Columnar(file) => file.selection.value_type(),
+            Content::Unreadable(_) => ValueType::Other,
+        }
+    }
+
     /// Whether each record has a [label](crate::Record::label).
     pub(crate) fn has_labels(&self) -> bool {
-        self.reading.label.is_some() || self.format().is_sequences()
+        !self.reading.labels().is_empty() || self.format().is_sequences()
     }
 
     /// Its records, in chunks.
@@ -183,8 +215,9 @@ impl Input {
                 name
             ));
         }
-        if items == Items::Ints && reading.selected().len() > 1 {
-            return usage(message!("several values are not one integer: give <items=lines>"));
+        if items.is_typed() && reading.selected().len() > 1 {
+            let one = if items == Items::Ints { "integer" } else { "such item" };
+            return usage(message!("several values are not one {}: give <items=lines>", one));
         }
         if reading.int32 {
             if reading.keyer.is_default() {

@@ -5,6 +5,7 @@ pub mod content;
 pub mod detect;
 pub mod format;
 pub mod open;
+pub mod partition;
 pub mod replay;
 pub mod source;
 pub mod stream;

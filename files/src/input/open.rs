@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -14,6 +15,7 @@ use crate::input::detect::binary;
 use crate::input::detect::decide::{self, Detected, Remark};
 use crate::input::detect::structured::Structured;
 use crate::input::format::{Format, Named};
+use crate::input::partition::Partition;
 use crate::input::stream::buffer::Buffer;
 use crate::input::stream::encoding::Encoding;
 use crate::input::stream::newline::Newline;
@@ -77,7 +79,10 @@ pub(crate) struct Opening<'a> {
 impl Opening<'_> {
     pub fn open(self, reader: impl Read + Send + 'static) -> Result<Opened> {
         decide::check(self.reading)?;
-        self.sniff(reader).map_err(|error| Error::io(self.name, error))
+        let mut reading = self.reading.clone();
+        reading.partition = Partition::of(Path::new(self.name));
+        let opening = Opening { reading: &reading, ..self };
+        opening.sniff(reader).map_err(|error| Error::io(self.name, error))
     }
 
     fn sniff(&self, reader: impl Read + Send + 'static) -> io::Result<Opened> {

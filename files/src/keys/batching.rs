@@ -116,14 +116,11 @@ impl<'a> Batcher<'a> {
         &mut self,
         reader: &mut KeyReader,
         values: &Column,
-        labels: Option<&Column>,
+        labels: &[Column],
     ) -> Result<()> {
-        match (&mut self.consumer, labels) {
-            (Consumer::Stream(take), _) => reader.stream_elements(values, take)?,
-            (Consumer::Groups(grouper), Some(labels)) => {
-                grouper.insert_columns(labels, values, reader)?;
-            }
-            (Consumer::Groups(_), None) => unreachable!("only an input with labels is grouped"),
+        match &mut self.consumer {
+            Consumer::Stream(take) => reader.stream_elements(values, take)?,
+            Consumer::Groups(grouper) => grouper.insert_columns(labels, values, reader)?,
         }
         Ok(())
     }
@@ -179,7 +176,11 @@ impl<'a> Batcher<'a> {
             Consumer::Groups(grouper) if self.labels.len() > 0 => {
                 let labels = self.labels.take();
                 self.codes.clear();
-                grouper.push_codes(&labels, 0..labels.len(), &mut self.codes)?;
+                grouper.push_codes(
+                    std::slice::from_ref(&labels),
+                    0..labels.len(),
+                    &mut self.codes,
+                )?;
                 grouper.insert_keys(&self.codes, &self.reader.keys, &self.offsets)?;
                 self.offsets.truncate(1);
             }

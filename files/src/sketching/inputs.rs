@@ -12,7 +12,7 @@ use super::job::{Grouping, Job};
 use super::settings::{Settings, is_blank};
 use super::stored::{Loaded, Stored};
 use crate::error::{Context, Error, ErrorKind, Result};
-use crate::input::content::Input;
+use crate::input::content::{Input, ValueType};
 use crate::input::open::Opened;
 use crate::input::source::Source;
 use crate::message::message;
@@ -46,7 +46,9 @@ pub struct Inputs<'a> {
     /// The sketch of a raw input that has no items.
     pub(super) empty: AnySketch,
     /// Whether the kind of item was chosen by the format of the first input.
-    guessed: bool,
+    pub(super) guessed: bool,
+    /// The types of the values of the raw inputs so far, each with the first input that has it.
+    pub(super) seen: Mutex<Vec<(ValueType, String)>>,
 }
 
 /// What the first file of each input says of the settings.
@@ -93,7 +95,7 @@ impl Evidence {
                 file.members = stored.members().filter(|_| !source.in_folder());
                 see_stored(stored.like(), matches!(&**stored, Stored::Sketch(it) if is_blank(it)))?
             }
-            Loaded::Raw(input) if input.is_void() => {
+            Loaded::Raw(input) if input.lacks_values() => {
                 self.void_items = self.void_items.or(input.own_items());
                 false
             }
@@ -114,11 +116,14 @@ impl<'a> Inputs<'a> {
         let (settings, mut reading) = (&job.settings, job.reading.clone());
         settings.check()?;
         let fresh = settings.fresh()?;
-        reading.label = match &job.grouping {
-            Grouping::By(names) if names.len() == 1 => names.first().cloned(),
-            Grouping::By(_) => return Err(Error::usage(message!("<by> takes one name"))),
-            _ => None,
-        };
+        (reading.label, reading.spells_uuids) =
+            (None, matches!(settings.asked_items(), Some(Items::Lines | Items::Folded)));
+        if let Grouping::By(names) = &job.grouping {
+            if names.is_empty() {
+                return Err(Error::usage(message!("<by> needs a name")));
+            }
+            reading.labels.clone_from(names);
+        }
         let mut sources = Source::of_each(&job.inputs, &reading)?;
         if let Some(output) = job.output.as_ref().and_then(|it| fs::canonicalize(it).ok()) {
             leave_out(&output, &mut sources, &reading)?;
@@ -143,7 +148,7 @@ impl<'a> Inputs<'a> {
         let given = settings.asked_items().or(stored_items).or(settings.tool.and_then(Tool::items));
         let items = given.or(raw_items.unwrap_or(void_items)).unwrap_or(Items::Lines);
         let empty = stored.unwrap_or(fresh).with_items(items)?;
-        Ok(Self { job, reading, files, empty, guessed: given.is_none() })
+        Ok(Self { job, reading, files, empty, guessed: given.is_none(), seen: Mutex::default() })
     }
 
     /// An empty sketch with the settings of those that will be made.
@@ -180,14 +185,7 @@ impl<'a> Inputs<'a> {
             || Loaded::open(&file.source, reading, (!self.guessed).then_some(items), &choice);
         let content = held.map_or_else(open, Ok)?;
         if let Loaded::Raw(input) = &content {
-            let own = input.own_items().unwrap_or(Items::Lines);
-            if self.guessed && !input.is_void() && own != items {
-                return Err(Error::mismatch(message!(
-                    "{} holds {}, unlike the first input: choose with <items>",
-                    input.name(),
-                    own
-                )));
-            }
+            self.check_kind(input)?;
         }
         Ok(content)
     }

@@ -61,7 +61,8 @@ pub enum Grouping {
     EachFile,
     /// A set for each record, such as a sequence of a FASTA file.
     EachRecord,
-    /// A set for each value of this column or field. Stored sets are merged in by name.
+    /// A set for each value of a column or field, or for each combination of the values of several,
+    /// whose name [joins them](minwise_arrow::push_label). Stored sets are merged in by name.
     By(Vec<String>),
 }
 
@@ -78,7 +79,7 @@ impl Job {
         self
     }
 
-    /// Makes a set for each value of this column or field.
+    /// Makes a set for each value of this column or field. Call it again for each combination.
     #[must_use]
     pub fn by(mut self, name: impl Into<String>) -> Self {
         match &mut self.grouping {

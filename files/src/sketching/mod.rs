@@ -14,6 +14,7 @@ mod function;
 pub(crate) mod groups;
 mod inputs;
 mod job;
+mod kinds;
 mod min_count;
 pub(crate) mod path;
 mod search;

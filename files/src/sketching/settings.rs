@@ -6,6 +6,7 @@ use minwise::{
 };
 
 use super::function::{Independence, Tool};
+use super::kinds::common_items;
 use crate::error::{Context, Error, ErrorKind, Result};
 use crate::foreign::Choice;
 use crate::message::{Message, message};
@@ -197,12 +198,24 @@ impl Settings {
         hash: &HashFunction,
         items: Items,
     ) -> Result<AnySketch> {
-        if stored.items() == Items::Keys && self.asked_items().is_some() || is_blank(&stored) {
+        // A whole number has its integer's key, except in a Theta sketch.
+        let are_numbers =
+            (stored.items(), items) == (Items::Ints, Items::Numbers) && hash.keyer().is_default();
+        if stored.items() == Items::Keys && self.asked_items().is_some()
+            || is_blank(&stored)
+            || are_numbers
+        {
             stored = stored.with_items(items)?;
         }
         // Two empty sketches make the library name the difference, if there is one.
         let probe = |hash, items| BottomK::new(1, hash)?.with_items(items);
-        probe(stored.hash_function(), stored.items())?.compare(&probe(hash, items)?)?;
+        if let Err(error) =
+            probe(stored.hash_function(), stored.items())?.compare(&probe(hash, items)?)
+        {
+            let common = common_items(stored.items(), items).filter(|_| stored.items() != items);
+            let advice = common.map(|it| message!("; both can be sketched with <items={}>", it));
+            return Err(Error::mismatch(Message::plain(error) + advice.unwrap_or_default()));
+        }
         if self.like.is_some() {
             let mut like = self.fresh()?.with_items(items)?;
             return Ok(like.merge(&stored).map(|()| like)?);

@@ -339,10 +339,10 @@ fn fitting(range: Option<RangeIndex>, replay: &Replay) -> Result<Option<RangeInd
     Ok((rows == range.rows).then_some(range))
 }
 
-/// The rows that a first reading skipped, as [`RowJudge`] takes them. Only text that must be an
-/// integer can be bad.
+/// The rows that a first reading skipped, as [`RowJudge`] takes them. Only text that must be
+/// parsed can be bad.
 fn skipped_rows(replay: &Replay, items: Items) -> Result<Vec<u64>> {
-    if items != Items::Ints || !replay.has_skips() {
+    if !items.is_typed() || !replay.has_skips() {
         return Ok(Vec::new());
     }
     let (mut skipped, mut next) = (Vec::new(), 1);

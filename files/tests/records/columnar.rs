@@ -181,7 +181,7 @@ fn each_type_of_column_gives_its_keys_as_a_set_and_by_row() {
             (&[][..], Items::Lines, "--column NAME chooses among its columns: \"price\""),
             (&["body"], Items::Lines, "there is no column \"body\""),
             (&["meta"], Items::Lines, "name one, as in a.b: \"score\", \"url\""),
-            (&["meta.score"], Items::Lines, "column \"meta.score\": "),
+            (&["meta.score"], Items::Times, "is not a date"),
             (&["tokens", "id"], Items::Lines, "only be read alone"),
             (&["tokens"], Items::Ints, "--items lines"),
             (&["lang"], Items::Ints, "row 2: \"fr\" is not an integer"),

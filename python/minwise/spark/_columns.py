@@ -3,6 +3,15 @@
 from pyspark.sql import Column, DataFrame, functions, types
 
 _TEXT = (types.StringType, types.BinaryType)
+_TIMES = (
+    types.DateType,
+    types.TimestampType,
+    types.TimestampNTZType,
+    types.DayTimeIntervalType,
+    # Times of day came with Spark 4.1.
+    getattr(types, "TimeType", types.DateType),
+)
+_SPELLED = (*_TEXT, *_TIMES, types.FractionalType, types.BooleanType)
 
 
 def as_column(column: str | Column) -> Column:
@@ -25,8 +34,11 @@ def holds_arrays(frame: DataFrame, column: Column, items: str) -> bool:
     whole = frame.select(column).schema[0].dataType
     inner = whole.elementType if isinstance(whole, types.ArrayType) else whole
     wanted, allowed = {
-        "keys": ("integers, strings or binary", (types.IntegralType, *_TEXT)),
+        "keys": ("numbers, strings, binary, booleans or times", (types.IntegralType, *_SPELLED)),
         "ints": ("integers", (types.IntegralType,)),
+        "numbers": ("numbers, or strings of them", (types.NumericType, *_TEXT)),
+        "times": ("dates and times, or strings of them", (*_TIMES, *_TEXT)),
+        "lines": ("strings, binary, or a type with a spelling other than integers", _SPELLED),
     }.get(items, ("strings or binary", _TEXT))
     if not isinstance(inner, (*allowed, types.NullType)):
         raise TypeError(

@@ -21,7 +21,7 @@ def theta_sketch(
     version: Literal[3, 4] = 3,
     int32: bool = False,
 ) -> bytes:
-    """The compact Theta sketch of a column of integers, strings or binary.
+    """The compact Theta sketch of a column of any scalar type.
 
     It has the same bytes however the rows are partitioned. Nulls and empty strings are skipped.
     Integers are widened to eight bytes, as Spark does; with `int32` they are four, as in Iceberg.

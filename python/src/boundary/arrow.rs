@@ -49,15 +49,23 @@ pub fn array(capsules: &Bound<'_, PyAny>) -> Result<(Field, ArrayData)> {
 
 /// The field, if its type is one that has keys.
 fn field(schema: &FFI_ArrowSchema) -> Result<Field> {
-    // A `Field` forgets that the values of a dictionary are of an extension type.
-    let parts = schema.children().filter(|_| schema.format() != "+s").chain(schema.dictionary());
-    for part in parts {
-        field(part)?;
-    }
-    let field = Field::try_from(schema).map_err(|_| {
+    let parts = schema
+        .children()
+        .filter(|_| !matches!(schema.format(), "+s" | "+m") && !schema.format().starts_with("+u"))
+        .chain(schema.dictionary());
+    let parts: Vec<_> = parts.map(field).collect::<Result<_>>()?;
+    let mut field = Field::try_from(schema).map_err(|_| {
         let format = schema.format();
-        type_error(format!("cannot read Arrow format {format:?}: cast it to integers or strings"))
+        type_error(format!("cannot read Arrow format {format:?}: cast it to another type"))
     })?;
+    // Arrow's type of a dictionary forgets that its values are of an extension type, so the fields
+    // above them carry its name.
+    let is_coded = |it: &&Field| {
+        schema.dictionary().is_some() || matches!(it.data_type(), DataType::Dictionary(..))
+    };
+    if let Some(name) = parts.iter().filter(is_coded).find_map(Field::extension_type_name) {
+        field.metadata_mut().insert("ARROW:extension:name".to_owned(), name.to_owned());
+    }
     holds(&field)?;
     Ok(field)
 }

@@ -18,7 +18,7 @@ use crate::stored::{self, Reduced};
 
 /// Named sketches that have the kind and settings of `like`; by default, those of `BottomK()`.
 ///
-/// A name is text. An int stands for its decimal digits, and None for the empty name.
+/// A name is text. Any other value stands for its spelling, and None for the empty name.
 #[pyclass(module = "minwise", frozen, mapping, generic)]
 pub struct Collection(
     /// A long query shares this until the next change.

@@ -45,7 +45,7 @@ pub fn set(reading: &mut Reading, name: &str, value: &Bound<'_, PyAny>) -> Resul
 }
 
 /// A column's name, or its number.
-pub fn name(given: &Bound<'_, PyAny>) -> Result<String> {
+fn name(given: &Bound<'_, PyAny>) -> Result<String> {
     match given.is_instance_of::<PyInt>() {
         true => Ok(given.extract::<u64>()?.to_string()),
         false => Ok(given.extract()?),
@@ -53,7 +53,7 @@ pub fn name(given: &Bound<'_, PyAny>) -> Result<String> {
 }
 
 /// One name or number, or each of an iterable.
-fn names(given: &Bound<'_, PyAny>) -> Result<Vec<String>> {
+pub fn names(given: &Bound<'_, PyAny>) -> Result<Vec<String>> {
     if given.is_none() {
         Ok(Vec::new())
     } else if given.is_instance_of::<PyString>() || given.is_instance_of::<PyInt>() {

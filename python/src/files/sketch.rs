@@ -34,9 +34,9 @@ pub fn sketch_file<'py>(
 impl Collection {
     /// The sketches of files and folders, with the bytes that `minwise sketch` would store.
     ///
-    /// `each` is "file", the default, or "record". `by` instead names a column or a field, and
-    /// there is a sketch for each of its values, into which stored sketches of the same name are
-    /// merged. The other arguments are as in `sketch_file`.
+    /// `each` is "file", the default, or "record". `by` instead names a column, a field or a
+    /// `key=value` folder, or a list of them. There is a sketch for each value or combination, into
+    /// which stored sketches of the same name are merged. The other arguments are as in `sketch_file`.
     #[staticmethod]
     #[pyo3(signature = (paths, like = None, *, each = None, by = None, items = None, **options))]
     fn from_files(
@@ -51,7 +51,7 @@ impl Collection {
         job.grouping = match (each, by) {
             (None | Some("file"), None) => Grouping::EachFile,
             (Some("record"), None) => Grouping::EachRecord,
-            (None, Some(by)) => Grouping::By(vec![options::name(by)?]),
+            (None, Some(by)) => Grouping::By(options::names(by)?),
             (Some(_), Some(_)) => return Err(value_error("give `each` or `by`, not both")),
             (Some(other), None) => {
                 let cause = format!("`each` is \"file\" or \"record\", not {other:?}");

@@ -1,6 +1,6 @@
 //! Columns in which each value's position matters: ids, slots, and items with their times.
 
-use minwise_files::arrow::{KeyReader, Value};
+use minwise_files::arrow::{KeyReader, Scalar};
 use pyo3::prelude::*;
 
 use super::source::Source;
@@ -10,15 +10,15 @@ use crate::error::{Result, type_error, value_error};
 /// Visits every value, nulls too.
 fn each(
     values: &Bound<'_, PyAny>,
-    visit: &mut (dyn FnMut(Value<'_>) -> Result<()> + Send),
+    visit: &mut (dyn FnMut(Scalar<'_>) -> Result<()> + Send),
 ) -> Result<()> {
     match Source::of(values)? {
         Source::Columns(mut chunks) => chunks.try_for_each(|column| {
             let column = column?;
-            values.py().detach(|| (0..column.len()).try_for_each(|at| visit(column.value(at)?)))
+            values.py().detach(|| (0..column.len()).try_for_each(|at| visit(column.scalar(at)?)))
         }),
         Source::Objects(all) => {
-            all.try_iter()?.try_for_each(|value| visit(Held::of(&value?)?.value()))
+            all.try_iter()?.try_for_each(|value| visit(Held::of(&value?)?.scalar()))
         }
     }
 }
@@ -27,7 +27,7 @@ fn each(
 pub fn numbers(values: &Bound<'_, PyAny>, what: &str) -> Result<Vec<u64>> {
     let mut numbers = Vec::new();
     each(values, &mut |value| {
-        let Value::Int(number) = value else {
+        let Scalar::Int(number) = value else {
             return Err(type_error(format!("{what} must be ints, and none may be missing")));
         };
         let negative = |_| value_error(format!("{what} cannot be negative, as {number} is"));

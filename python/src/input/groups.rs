@@ -11,7 +11,7 @@ use crate::error::Result;
 
 /// The name that a Python value stands for.
 pub fn name(value: &Bound<'_, PyAny>) -> Result<String> {
-    Ok(Held::of(value)?.value().name()?.into_owned())
+    Ok(Held::of(value)?.scalar().name()?.into_owned())
 }
 
 /// The groups of the rows to come. Taking them needs no GIL, so it keeps step with the values.
@@ -35,7 +35,7 @@ impl Groups {
                 Self { len: chunks.iter().map(Column::len).sum(), chunks, ..Self::default() }
             }
             Source::Objects(all) => {
-                let each = all.try_iter()?.map(|it| Ok(grouper.code(Held::of(&it?)?.value())?));
+                let each = all.try_iter()?.map(|it| Ok(grouper.code(Held::of(&it?)?.scalar())?));
                 let codes: Vec<_> = each.collect::<Result<_>>()?;
                 Self { len: codes.len(), codes, is_iterable: true, ..Self::default() }
             }
@@ -53,7 +53,7 @@ impl Groups {
         while let Some(chunk) = self.chunks.front().filter(|_| self.codes.len() < count) {
             let rows = self.taken..chunk.len().min(self.taken + count - self.codes.len());
             self.taken = rows.end;
-            grouper.push_codes(chunk, rows, &mut self.codes)?;
+            grouper.push_codes(std::slice::from_ref(chunk), rows, &mut self.codes)?;
             if self.taken == chunk.len() {
                 self.chunks.pop_front();
                 self.taken = 0;

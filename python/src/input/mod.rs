@@ -17,6 +17,7 @@ mod objects;
 mod rows;
 mod source;
 mod stream;
+mod typed;
 mod value;
 
 pub use aligned::{numbers, timed};

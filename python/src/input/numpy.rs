@@ -1,10 +1,10 @@
-//! NumPy's integer arrays, and their like, as Arrow's.
+//! NumPy's arrays of numbers, booleans and times, and their like, as Arrow's.
 
 use std::iter;
 
-use arrow_buffer::Buffer;
+use arrow_buffer::{BooleanBuffer, Buffer, NullBuffer};
 use arrow_data::ArrayData;
-use arrow_schema::DataType;
+use arrow_schema::{ArrowError, DataType};
 use minwise_files::arrow::Error;
 use pyo3::buffer::{ElementType, PyUntypedBuffer};
 
@@ -14,17 +14,24 @@ use crate::error::Result;
 /// An array that Arrow cannot describe is copied about this many elements at a time.
 const CHUNK: usize = 1 << 16;
 
-/// The chunks of a vector of integers, or of a matrix as a list for each row.
-pub fn chunks(buffer: PyUntypedBuffer) -> Option<Box<dyn Iterator<Item = Result<ArrayData>>>> {
+/// The chunks of a vector, or of a matrix as a list for each row. `times` is the type of the dates or
+/// times that its 64-bit integers count, if they do.
+pub fn chunks(
+    buffer: PyUntypedBuffer,
+    times: Option<DataType>,
+) -> Option<Box<dyn Iterator<Item = Result<ArrayData>>>> {
     use DataType as T;
 
     let width = buffer.item_size();
     let types = match ElementType::from_format(buffer.format()) {
-        ElementType::SignedInteger { .. } => [T::Int8, T::Int16, T::Int32, T::Int64],
-        ElementType::UnsignedInteger { .. } => [T::UInt8, T::UInt16, T::UInt32, T::UInt64],
+        ElementType::SignedInteger { .. } => &[T::Int8, T::Int16, T::Int32, T::Int64][..],
+        ElementType::UnsignedInteger { .. } => &[T::UInt8, T::UInt16, T::UInt32, T::UInt64],
+        ElementType::Float { .. } => &[T::Float16, T::Float32, T::Float64],
+        ElementType::Bool => &[T::Boolean],
         _ => return None,
     };
-    let element = types.into_iter().find(|it| it.primitive_width() == Some(width))?;
+    let element = types.iter().find(|it| it.primitive_width().unwrap_or(1) == width)?;
+    let element = times.unwrap_or_else(|| element.clone());
     let swapped = match buffer.format().to_bytes() {
         [b'<', ..] => cfg!(target_endian = "big"),
         [b'>' | b'!', ..] => cfg!(target_endian = "little"),
@@ -36,7 +43,7 @@ pub fn chunks(buffer: PyUntypedBuffer) -> Option<Box<dyn Iterator<Item = Result<
     let (bytes, stride) = buffer::span(buffer)?;
 
     let array = move |bytes: Buffer, rows: usize| {
-        let flat = ArrayData::builder(element.clone()).len(rows * each).add_buffer(bytes).build();
+        let flat = flat(&element, bytes, rows * each);
         let whole = flat.and_then(|flat| match listed {
             Some(size) => {
                 let lists = T::new_fixed_size_list(element.clone(), size, true);
@@ -62,7 +69,24 @@ pub fn chunks(buffer: PyUntypedBuffer) -> Option<Box<dyn Iterator<Item = Result<
     })))
 }
 
-/// Integers that need not be aligned, adjacent, ascending in memory, or in this machine's order.
+/// NumPy has a byte for each boolean, and the least count for a time that is missing.
+fn flat(
+    of: &DataType,
+    mut bytes: Buffer,
+    len: usize,
+) -> std::result::Result<ArrayData, ArrowError> {
+    let mut nulls = None;
+    if *of == DataType::Boolean {
+        bytes = BooleanBuffer::collect_bool(len, |at| bytes[at] != 0).into_inner();
+    } else if of.is_temporal() && len > 0 {
+        let counts = &bytes.typed_data::<i64>()[..len];
+        let present = || BooleanBuffer::collect_bool(len, |at| counts[at] != i64::MIN);
+        nulls = counts.contains(&i64::MIN).then(|| NullBuffer::new(present()));
+    }
+    ArrayData::builder(of.clone()).len(len).add_buffer(bytes).nulls(nulls).build()
+}
+
+/// Elements that need not be aligned, adjacent, ascending in memory, or in this machine's order.
 struct Strided {
     bytes: Buffer,
     stride: isize,

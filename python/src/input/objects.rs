@@ -1,9 +1,9 @@
 //! Walking through an iterable of Python objects, which takes the GIL.
 
-use minwise_files::arrow::{KeyReader, Value};
+use minwise_files::arrow::{KeyReader, Scalar};
 use pyo3::prelude::*;
 
-use super::value::Held;
+use super::value::{Held, type_name};
 use crate::boundary::strings::{BLOCK, Sequence};
 use crate::error::{Result, type_error};
 
@@ -18,7 +18,7 @@ pub fn items(
 ) -> Result<()> {
     let Some(sequence) = Sequence::of(object) else {
         return object.try_iter()?.try_for_each(|item| {
-            reader.push(Held::of(&item?)?.value())?;
+            reader.push(Held::of(&item?)?.scalar())?;
             if reader.keys.len() >= RUN { full(reader) } else { Ok(()) }
         });
     };
@@ -29,7 +29,7 @@ pub fn items(
             sequence.with_slices(at, RUN, |texts: &[&[u8]]| Ok(reader.push_strings(texts)?))?;
         if taken == 0 {
             for item in (at..at + BLOCK).map_while(|at| sequence.get(at)) {
-                reader.push(Held::of(&item)?.value())?;
+                reader.push(Held::of(&item)?.scalar())?;
                 taken += 1;
             }
         }
@@ -44,7 +44,7 @@ pub fn items(
 /// Visits each document of an iterable without the GIL, which it holds to gather some at a time.
 pub fn documents(
     object: &Bound<'_, PyAny>,
-    visit: &mut (dyn FnMut(Value<'_>) -> Result<()> + Send),
+    visit: &mut (dyn FnMut(Scalar<'_>) -> Result<()> + Send),
 ) -> Result<()> {
     let (py, mut rest) = (object.py(), object.try_iter()?.peekable());
     while rest.peek().is_some() {
@@ -53,17 +53,24 @@ pub fn documents(
             while bytes < 16 * RUN
                 && let Some(document) = rest.next()
             {
-                let document = Held::of(&document?)?;
-                bytes += match document.value() {
-                    Value::Null => 64,
-                    Value::Bytes(text) => 64 + text.len(),
-                    Value::Int(_) => return Err(type_error("a document is str or bytes, not int")),
+                let object = document?;
+                let document = Held::of(&object)?;
+                bytes += match document.scalar() {
+                    Scalar::Null => 64,
+                    Scalar::Bytes(text) => 64 + text.len(),
+
+                    _ => {
+                        return Err(type_error(format!(
+                            "a document is str or bytes, not {}",
+                            type_name(&object)
+                        )));
+                    }
                 };
                 held.push(document);
             }
             Ok(())
         })();
-        py.detach(|| held.iter().try_for_each(|document| visit(document.value()))).and(read)?;
+        py.detach(|| held.iter().try_for_each(|document| visit(document.scalar()))).and(read)?;
         py.check_signals()?;
     }
     Ok(())

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use minwise::{Items, Key};
-use minwise_files::arrow::{Column, KeyReader, Value};
+use minwise_files::arrow::{Column, KeyReader, Scalar};
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes, PyMemoryView, PyString};
 
@@ -82,7 +82,7 @@ impl Rows<'_, '_> {
 
     fn read_object(&mut self, row: &Bound<'_, PyAny>) -> Result<()> {
         if row.is_none() || self.row == Row::Any && is_single(row)? {
-            return Ok(self.reader.push(Held::of(row)?.value())?);
+            return Ok(self.reader.push(Held::of(row)?.scalar())?);
         }
         match Source::of(row)? {
             Source::Objects(all) => objects::items(&all, &mut self.reader, &mut |_| Ok(())),
@@ -93,10 +93,10 @@ impl Rows<'_, '_> {
         }
     }
 
-    fn read_document(&mut self, document: Value<'_>) -> Result<()> {
+    fn read_document(&mut self, document: Scalar<'_>) -> Result<()> {
         let before = self.reader.keys.len();
         self.reader.push(document)?;
-        if let (Row::Record, Value::Bytes(text)) = (self.row, document)
+        if let (Row::Record, Scalar::Bytes(text)) = (self.row, document)
             && self.reader.keys.len() == before
             && !text.trim_ascii().is_empty()
         {
@@ -109,13 +109,14 @@ impl Rows<'_, '_> {
     fn read_column(&mut self, column: &Column, mut rows: Range<usize>) -> Result<()> {
         let has_documents = self.reader.has_documents();
         if self.row != Row::Any && has_documents {
-            return rows.try_for_each(|row| self.read_document(column.value(row)?));
+            return rows.try_for_each(|row| self.read_document(column.scalar(row)?));
         }
         if self.row != Row::Any && !column.has_lists() {
-            rows.clone().try_for_each(|row| match column.value(row)? {
-                Value::Null => Ok(()),
-                Value::Int(_) => Err(type_error("expected a collection of items, not int")),
-                Value::Bytes(_) => Err(bare_string()),
+            rows.clone().try_for_each(|row| match column.scalar(row)? {
+                Scalar::Null => Ok(()),
+                Scalar::Bytes(_) => Err(bare_string()),
+                Scalar::Int(_) => Err(type_error("expected a collection of items, not int")),
+                _ => Err(type_error("expected a collection of items, not one value")),
             })?;
         }
         let step = if has_documents || column.has_lists() { LISTS } else { SHORT_RUN };

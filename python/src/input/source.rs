@@ -2,6 +2,7 @@
 
 use std::iter;
 
+use arrow_schema::DataType;
 use minwise_files::arrow::Column;
 use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::PyException;
@@ -11,7 +12,7 @@ use pyo3::types::{PyByteArray, PyBytes, PyDict, PyFrozenSet, PyList, PySet, PySt
 
 use super::chunks::{Chunks, column};
 use super::value::is_byte_string;
-use super::{categories, numpy};
+use super::{categories, numpy, typed};
 use crate::boundary::arrow::{self, Stream};
 use crate::error::{Failure, Result, type_error};
 
@@ -51,7 +52,10 @@ impl<'py> Source<'py> {
             return Err(bare_string());
         }
         if let Ok(buffer) = PyUntypedBuffer::get(object) {
-            return Self::of_buffer(object, buffer);
+            return Self::of_buffer(object, buffer, None);
+        }
+        if let Some((counts, data_type)) = typed::numpy_times(object)? {
+            return Self::of_buffer(&counts, PyUntypedBuffer::get(&counts)?, Some(data_type));
         }
         if let Some(dtype) = object.getattr_opt(intern!(py, "dtype"))? {
             if is_from(object, "pandas", &["Series", "Index", "api.extensions.ExtensionArray"])? {
@@ -92,7 +96,11 @@ impl<'py> Source<'py> {
         Ok(Self::Columns(Box::new(stream.map(move |data| Ok(Column::new(&field, &data?)?)))))
     }
 
-    fn of_buffer(object: &Bound<'py, PyAny>, buffer: PyUntypedBuffer) -> Result<Self> {
+    fn of_buffer(
+        object: &Bound<'py, PyAny>,
+        buffer: PyUntypedBuffer,
+        times: Option<DataType>,
+    ) -> Result<Self> {
         if is_byte_string(object, &buffer)? {
             return Err(bare_string());
         }
@@ -102,7 +110,7 @@ impl<'py> Source<'py> {
                 "cannot read a masked array: pass its compressed() or filled()",
             ));
         }
-        Ok(match numpy::chunks(buffer) {
+        Ok(match numpy::chunks(buffer, times) {
             Some(chunks) => Self::Columns(Box::new(chunks.map(|data| column(&data?)))),
             None => Self::Objects(object.clone()),
         })

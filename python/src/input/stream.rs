@@ -35,7 +35,7 @@ pub fn one(
     mut reader: KeyReader,
     sink: &mut dyn FnMut(&[u64]),
 ) -> Result<()> {
-    reader.stream_value(Held::of(item)?.value(), sink)?;
+    reader.stream_value(Held::of(item)?.scalar(), sink)?;
     Ok(reader.finish(sink)?)
 }
 

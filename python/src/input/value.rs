@@ -1,12 +1,13 @@
 //! Single values.
 
-use minwise_files::arrow::Value;
+use minwise_files::arrow::Scalar;
 use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
-use pyo3::types::{PyBool, PyByteArray, PyBytes, PyMemoryView, PyString};
+use pyo3::types::{PyBool, PyByteArray, PyBytes, PyFloat, PyMemoryView, PyString};
 
+use super::typed;
 use crate::error::{Failure, Result, type_error};
 
 /// A Python value that can be read without the GIL.
@@ -15,6 +16,9 @@ pub enum Held {
     Int(i128),
     Str(PyBackedStr),
     Bytes(PyBackedBytes),
+    /// A value of any other type. It is boxed, as few are and it is large.
+    Other(Box<Scalar<'static>>),
+    Float(f64),
 }
 
 impl Held {
@@ -30,22 +34,25 @@ impl Held {
         } else if object.is_instance_of::<PyByteArray>() || object.is_instance_of::<PyMemoryView>()
         {
             Self::Bytes(bytes_of(object)?.into())
-        } else if object.is_instance_of::<PyBool>() {
-            return Err(not_an_item(object));
+        } else if let Ok(float) = object.cast::<PyFloat>() {
+            Self::Float(float.value())
+        } else if let Ok(truth) = object.cast::<PyBool>() {
+            Self::Other(Scalar::Bool(truth.is_true()).into())
+        } else if let Some(other) = typed::scalar(object)? {
+            Self::Other(other.into())
         } else {
-            match int(object) {
-                Err(_) if type_name(object).ends_with(".NAType") => Self::Null,
-                number => Self::Int(number?),
-            }
+            Self::Int(int(object)?)
         })
     }
 
-    pub fn value(&self) -> Value<'_> {
+    pub fn scalar(&self) -> Scalar<'_> {
         match self {
-            Self::Null => Value::Null,
-            Self::Int(number) => Value::Int(*number),
-            Self::Str(text) => Value::Bytes(text.as_bytes()),
-            Self::Bytes(bytes) => Value::Bytes(bytes),
+            Self::Null => Scalar::Null,
+            Self::Int(number) => Scalar::Int(*number),
+            Self::Str(text) => Scalar::Bytes(text.as_bytes()),
+            Self::Bytes(bytes) => Scalar::Bytes(bytes),
+            Self::Float(float) => Scalar::Float(*float),
+            Self::Other(other) => **other,
         }
     }
 }
@@ -81,7 +88,10 @@ pub fn type_name(object: &Bound<'_, PyAny>) -> String {
 
 fn not_an_item(object: &Bound<'_, PyAny>) -> Failure {
     let name = type_name(object);
-    type_error(format!("expected one item or document (int, str, bytes or None), not {name}"))
+    type_error(format!(
+        "expected one item or document (a number, str, bytes, bool, date, time, UUID or None), \
+ not {name}"
+    ))
 }
 
 /// Whether a buffer is a byte string, as a `memoryview` or an `mmap` is, and no array of numbers.

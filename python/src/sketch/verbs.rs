@@ -41,7 +41,7 @@ impl Sketch {
         wrap(py, self.0.copy(py))
     }
 
-    /// Adds one int, str or bytes; or, if `items` are shingles, those of one document.
+    /// Adds one number, str, bytes, bool, date, time or UUID; or, if `items` are shingles, those of one document.
     fn insert(&self, py: Python<'_>, item: &Bound<'_, PyAny>) -> Result<()> {
         let reader = self.0.read(py, key_reader)?;
         input::one(item, reader, &mut |keys| self.0.write(py, |it| it.insert_slice(keys)))

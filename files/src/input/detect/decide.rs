@@ -66,7 +66,7 @@ impl Detected {
         reading: &Reading,
         asked: Option<Items>,
     ) -> Result<Self, Message> {
-        if reading.label.is_some() && reading.selected().is_empty() {
+        if !reading.labels().is_empty() && reading.selected().is_empty() {
             return Err(message!(
                 "<by> names a second column or field: give <column> or <field> too"
             ));
@@ -223,7 +223,7 @@ impl Detected {
 
     fn json(head: Rest<'_>, named: &Named, reading: &Reading) -> Self {
         let text = head.data.trim_ascii_start();
-        let fields = JsonFields { names: reading.fields.clone(), label: reading.label.clone() };
+        let fields = JsonFields::new(reading, values::first_object(text));
         let first_line = lines::first(text, true).unwrap_or_default().trim_ascii();
         let is_spread = |line: &[u8]| {
             line == b"{"

@@ -10,11 +10,13 @@ use minwise::Items;
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ParquetRecordBatchReaderBuilder};
 use parquet::errors::ParquetError;
+use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::reader::{ChunkReader, Length};
 
 use super::footer;
 use super::guard::decoding;
 use super::ipc::{Batches, Ipc};
+use super::leaves;
 use super::select::Selection;
 use crate::arrow::Kind;
 use crate::error::{ErrorKind, Result};
@@ -45,6 +47,8 @@ pub struct Parquet {
     pub metadata: ArrowReaderMetadata,
     /// The top-level columns whose type arrow-rs lacks.
     pub unsupported: Vec<usize>,
+    /// The same, as its [values are read](leaves::for_values).
+    pub for_values: ArrowReaderMetadata,
     /// The bytes that the observer has yet to hear of.
     pub unheard: u64,
 }
@@ -65,8 +69,16 @@ impl ColumnarFile {
             let file = Cursor::new(file.map_or_else(|| copy_of(head, reading), Ok)?);
             let unheard = if is_own { file.length()?.saturating_sub(heard) } else { 0 };
             if format == Format::Parquet {
-                decoding(format, || footer::load(&file)).map(|(metadata, unsupported)| {
-                    Storage::Parquet(Parquet { file, metadata, unsupported, unheard })
+                decoding(format, || {
+                    let (metadata, unsupported) = footer::load(&file)?;
+                    let for_values = leaves::for_values(&metadata)?;
+                    Ok::<_, ParquetError>(Storage::Parquet(Parquet {
+                        file,
+                        metadata,
+                        unsupported,
+                        for_values,
+                        unheard,
+                    }))
                 })
             } else {
                 Ipc::of_file(file, unheard > 0).map(Storage::Ipc)
@@ -78,11 +90,15 @@ impl ColumnarFile {
             }
             opened => opened?,
         };
-        let selection =
-            Selection::new(storage.schema(), reading).and_then(|selection| match &storage {
-                Storage::Parquet(it) => it.check_supported(&selection.roots()).map(|()| selection),
-                Storage::Ipc(_) => Ok(selection),
-            });
+        let selection = match &storage {
+            Storage::Parquet(it) => {
+                Selection::new(it.for_values.schema(), reading).and_then(|selection| {
+                    it.check_supported(&selection.roots())?;
+                    Ok(selection.with_extensions(it.metadata.parquet_schema()))
+                })
+            }
+            Storage::Ipc(ipc) => Selection::new(&ipc.schema, reading),
+        };
         Ok(selection.map(|selection| Self { selection, storage }))
     }
 
@@ -92,10 +108,29 @@ impl ColumnarFile {
 
     pub fn own_items(&self) -> Option<Items> {
         match self.selection.values() {
-            [only] if only.holds.kind == Kind::Integers => Some(Items::Ints),
-            [only] if only.holds.lists => Some(Items::Lines),
+            [only] if matches!(only.holds.kind, Kind::Nulls | Kind::Strings | Kind::Uuids) => {
+                only.holds.lists.then_some(Items::Lines)
+            }
+            [only] => only.holds.kind.items(),
             _ => None,
         }
+    }
+
+    /// Whether the schema or the statistics show that every chosen value is null.
+    pub fn is_all_null(&self) -> bool {
+        let is_null = |chunk: &ColumnChunkMetaData| {
+            let nulls = chunk.statistics().and_then(|it| it.null_count_opt());
+            nulls.is_some_and(|count| i64::try_from(count) == Ok(chunk.num_values()))
+        };
+        self.selection.values().iter().all(|it| match (&self.storage, &it.of_folder) {
+            (_, Some(value)) => value.is_empty(),
+            _ if it.holds.kind == Kind::Nulls => true,
+            (Storage::Parquet(parquet), _) => {
+                let mut groups = parquet.metadata.metadata().row_groups().iter();
+                groups.all(|group| group.columns().get(it.leaves.start).is_some_and(is_null))
+            }
+            _ => false,
+        })
     }
 
     pub fn is_void(&self) -> bool {
@@ -144,7 +179,7 @@ impl Parquet {
         let reader = decoding(Format::Parquet, || {
             let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(
                 self.file.clone(),
-                self.metadata.clone(),
+                self.for_values.clone(),
             );
             let leaves = ProjectionMask::leaves(builder.parquet_schema(), selection.leaves());
             let builder = builder.with_projection(leaves).with_row_groups(vec![group]);

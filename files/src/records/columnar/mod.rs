@@ -5,6 +5,7 @@ pub mod file;
 pub mod footer;
 pub mod guard;
 pub mod ipc;
+pub mod leaves;
 pub mod rows;
 pub mod select;
 pub mod thrift;

@@ -1,6 +1,5 @@
 //! Batches of rows as chunks, and their rows as records or keys.
 
-use std::io::Write;
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
@@ -10,8 +9,9 @@ use super::file::{BATCH_BYTES, ColumnarFile, Parquet, Storage};
 use super::guard::decoding;
 use super::ipc::Batches;
 use super::select::Selection;
-use crate::arrow::{self, Column, KeyReader, Kind, Value};
+use crate::arrow::{self, Column, KeyReader, Kind, Scalar, push_label};
 use crate::error::{Error, ErrorKind, Result};
+use crate::input::content::ValueType;
 use crate::input::format::Format;
 use crate::keys::batching::Batcher;
 use crate::message::{Message, message};
@@ -63,13 +63,18 @@ impl RowChunks {
         let (ColumnarFile { selection, storage, .. }, items) = (store, context.reader.items());
         let mut reader = None;
         if let [only] = selection.values() {
-            let fits = match only.holds.kind {
-                Kind::Integers => matches!(items, Items::Ints | Items::Keys),
-                Kind::Strings => items != Items::Ints,
-                _ => true,
+            let is_binary =
+                matches!(selection.value_type(), ValueType::Binary | ValueType::SixteenBytes);
+            let fits = match (only.holds.kind, items) {
+                (Kind::Nulls, _) | (_, Items::Keys) | (Kind::Integers, Items::Numbers) => true,
+                // Text that must be parsed goes row by row, so that a bad row can be skipped.
+                (Kind::Strings, Items::Uuids) if is_binary => true,
+                (Kind::Strings, _) => !items.is_typed() || only.holds.lists && items != Items::Ints,
+                (kind, Items::Lines) => kind != Kind::Integers,
+                (kind, _) => kind.items() == Some(items),
             };
             if only.holds.lists && !fits {
-                let own = if items == Items::Ints { Items::Lines } else { Items::Ints };
+                let own = only.holds.kind.items().unwrap_or(Items::Lines);
                 let cause = message!(
                     "the lists of column {} cannot be read as {}; give <items={}>",
                     format_args!("{:?}", only.name),
@@ -79,6 +84,12 @@ impl RowChunks {
                 return Err(Error::worded(ErrorKind::Unreadable, cause).at(&context.name));
             }
             reader = fits.then(|| context.reader.clone());
+            if only.holds.kind == Kind::Uuids
+                && items == Items::Lines
+                && !context.reading.spells_uuids
+            {
+                reader = Some(KeyReader::new(Items::Keys, context.reading.keyer)?);
+            }
         }
         let (parquet, batches) = match storage {
             Storage::Parquet(parquet) => (Some(parquet), None),
@@ -158,12 +169,12 @@ impl Shared {
 
     fn columns(&self, batch: &RecordBatch) -> Result<Vec<Column>> {
         let arrays = decoding(self.format(), || self.selection.take(batch, self.parquet.is_some()));
-        let arrays = arrays.map_err(|it| it.at(&self.context.name))?.into_iter();
-        arrays
-            .map(|(field, array)| {
-                Column::new(field, &array.to_data()).map_err(|it| self.failed(it))
-            })
-            .collect()
+        let mut arrays = arrays.map_err(|it| it.at(&self.context.name))?.into_iter();
+        let each = self.selection.all.iter().filter_map(|it| match &it.of_folder {
+            Some(value) => Some(Ok(Column::repeated(value, batch.num_rows()))),
+            None => arrays.next().map(|(field, array)| Column::new(field, &array.to_data())),
+        });
+        each.collect::<Result<_, _>>().map_err(|it| self.failed(it))
     }
 
     fn failed(&self, error: arrow::Error) -> Error {
@@ -202,12 +213,14 @@ impl RowChunk {
         let shared @ Shared { context, selection, .. } = &*self.shared;
         let (items, values) = (context.reader.items(), selection.values());
         // The keys of a string wait until they are asked for.
-        let is_eager = values[0].holds.lists || matches!(items, Items::Keys | Items::Ints);
+        let is_eager = values[0].holds.lists || items == Items::Keys || items.is_typed();
         let (mut reader, mut of_text) =
             (shared.reader.clone().filter(|_| is_eager), context.reader.clone());
         let (mut digits, mut label_digits, mut ends) = (Vec::new(), Vec::new(), Vec::new());
         let (mut joined, mut skips) =
             (Joined::default(), BadRecords::new(context, self.index, "row"));
+        let mut combined = Vec::new();
+        let spells_uuids = context.reading.spells_uuids || items == Items::Uuids;
         joined.trims = items == Items::Folded;
         self.for_each_batch(|columns, first| {
             let failed = |error| shared.failed(error);
@@ -218,15 +231,28 @@ impl RowChunk {
                 reader.push_rows(&columns[0], 0..columns[0].len(), &mut ends).map_err(failed)?;
             }
             for (at, row) in (0..columns[0].len()).zip(first..) {
-                let label = columns.get(values.len()).map(|it| text_of(it, at, &mut label_digits));
-                let label = label.transpose().map_err(failed)?;
+                let label = match &columns[values.len()..] {
+                    [] => None,
+                    [only] => Some(only.scalar(at).map_err(failed)?.spelled(&mut label_digits)),
+                    several => {
+                        combined.clear();
+                        for (place, column) in several.iter().enumerate() {
+                            let label =
+                                column.scalar(at).map_err(failed)?.spelled(&mut label_digits);
+                            push_label(&mut combined, place == 0, label);
+                        }
+                        Some(&combined[..])
+                    }
+                };
                 let text = match &columns[..values.len()] {
                     _ if values[0].holds.lists => &[],
-                    [only] => text_of(only, at, &mut digits).map_err(failed)?,
+                    [only] => text_of(only, at, spells_uuids, &mut digits).map_err(failed)?,
                     several => {
                         joined.clear();
                         for column in several {
-                            joined.push(text_of(column, at, &mut digits).map_err(failed)?);
+                            joined.push(
+                                text_of(column, at, spells_uuids, &mut digits).map_err(failed)?,
+                            );
                         }
                         joined.text()
                     }
@@ -260,7 +286,7 @@ impl RowChunk {
         let mut has_rows = false;
         self.for_each_batch(|columns, _| {
             has_rows |= !columns[0].is_empty();
-            batcher.push_columns(&mut reader, &columns[0], columns.get(1))
+            batcher.push_columns(&mut reader, &columns[0], &columns[1..])
         })?;
         batcher.finish_columns(&mut reader).map(|()| has_rows)
     }
@@ -270,15 +296,14 @@ impl RowChunk {
 fn text_of<'a>(
     column: &'a Column,
     row: usize,
+    spells_uuids: bool,
     digits: &'a mut Vec<u8>,
 ) -> Result<&'a [u8], arrow::Error> {
-    Ok(match column.value(row)? {
-        Value::Null => &[],
-        Value::Bytes(bytes) => bytes,
-        Value::Int(number) => {
-            digits.clear();
-            write!(digits, "{number}").expect("a vector takes any bytes");
+    Ok(match column.scalar(row)? {
+        Scalar::Uuid(bytes) if !spells_uuids => {
+            bytes[..].clone_into(digits);
             digits
         }
+        value => value.spelled(digits),
     })
 }

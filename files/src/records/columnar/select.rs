@@ -8,9 +8,11 @@ use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, GenericListArray, OffsetSizeTrait, RecordBatch, make_array};
 use arrow_buffer::NullBuffer;
 use arrow_schema::{ArrowError, DataType, Field, Fields, Schema};
+use parquet::schema::types::SchemaDescriptor;
 
-use crate::arrow::{self, Holds};
+use crate::arrow::{self, Holds, Kind};
 use crate::error::excerpt;
+use crate::input::content::ValueType;
 use crate::message::{Message, message};
 use crate::options::Reading;
 use crate::records::text::header::positions;
@@ -23,15 +25,17 @@ pub struct Selected {
     /// Its place among the columns, and then among the fields of each struct on the way.
     path: Vec<usize>,
     /// Its columns in Parquet, which has one for each leaf of the schema.
-    leaves: Range<usize>,
-    field: Field,
+    pub leaves: Range<usize>,
+    pub field: Field,
+    /// Its value in every row, if it is not in the file but in the name of a folder.
+    pub of_folder: Option<Vec<u8>>,
 }
 
-/// The columns of a record, and last the label's if there is one.
+/// The columns of a record, and then those of its label.
 #[derive(Clone)]
 pub struct Selection {
     pub all: Vec<Selected>,
-    pub has_label: bool,
+    pub labels: usize,
 }
 
 impl Selection {
@@ -48,9 +52,9 @@ impl Selection {
             }
             wanted => wanted,
         };
-        let all = wanted.iter().chain(&reading.label).map(|name| select(fields, name));
+        let all = wanted.iter().chain(reading.labels()).map(|name| select(fields, name, reading));
         let selection =
-            Self { all: all.collect::<Result<_, _>>()?, has_label: reading.label.is_some() };
+            Self { all: all.collect::<Result<_, _>>()?, labels: reading.labels().len() };
         let alone = usize::from(wanted.len() == 1);
         match selection.all[alone..].iter().find(|it| it.holds.lists) {
             Some(it) => {
@@ -63,7 +67,37 @@ impl Selection {
 
     /// Those that make a record.
     pub fn values(&self) -> &[Selected] {
-        &self.all[..self.all.len() - usize::from(self.has_label)]
+        &self.all[..self.all.len() - self.labels]
+    }
+
+    /// Gives the columns of a Parquet file the [extension types](super::leaves) of their leaves.
+    pub fn with_extensions(mut self, schema: &SchemaDescriptor) -> Self {
+        for it in self.all.iter_mut().filter(|it| it.leaves.len() == 1) {
+            let leaf = schema.columns().get(it.leaves.start);
+            let Some(name) = leaf.and_then(|leaf| super::leaves::extension(leaf.self_type()))
+            else {
+                continue;
+            };
+            let mut field = it.field.clone();
+            field.metadata_mut().insert("ARROW:extension:name".to_owned(), name.to_owned());
+            if let Ok(holds) = arrow::holds(&field) {
+                (it.field, it.holds) = (field, holds);
+            }
+        }
+        self
+    }
+
+    pub fn value_type(&self) -> ValueType {
+        let [only] = self.values() else { return ValueType::Other };
+        match (only.holds.kind, innermost(only.field.data_type())) {
+            (Kind::Uuids, _) => ValueType::Uuid,
+            (Kind::Booleans, _) => ValueType::Boolean,
+            (Kind::Numbers, number) if !number.is_floating() => ValueType::Decimal,
+            (Kind::Strings, text) if text.is_string() => ValueType::Text { spells_booleans: false },
+            (Kind::Strings, DataType::FixedSizeBinary(16)) => ValueType::SixteenBytes,
+            (Kind::Strings, _) => ValueType::Binary,
+            _ => ValueType::Other,
+        }
     }
 
     /// The Parquet columns to read.
@@ -73,10 +107,15 @@ impl Selection {
 
     /// The Arrow columns to read.
     pub fn roots(&self) -> Vec<usize> {
-        self.all.iter().map(|it| it.path[0]).collect::<BTreeSet<_>>().into_iter().collect()
+        self.all
+            .iter()
+            .filter_map(|it| it.path.first().copied())
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect()
     }
 
-    /// Each of them, from a batch of just the [`leaves`](Self::leaves) or [`roots`](Self::roots).
+    /// Each of those in the file, from a batch of just the [`leaves`](Self::leaves) or [`roots`](Self::roots).
     pub fn take(
         &self,
         batch: &RecordBatch,
@@ -92,11 +131,28 @@ impl Selection {
                 path[depth]
             }
         };
-        let each = self.all.iter().map(|Selected { path, field, .. }| {
-            let path: Vec<_> = (0..path.len()).map(|depth| place(path, depth)).collect();
-            Ok((field, descend(batch.column(path[0]), &path[1..])?))
-        });
+        let each = self.all.iter().filter(|it| it.of_folder.is_none()).map(
+            |Selected { path, field, .. }| {
+                let path: Vec<_> = (0..path.len()).map(|depth| place(path, depth)).collect();
+                Ok((field, descend(batch.column(path[0]), &path[1..])?))
+            },
+        );
         each.collect()
+    }
+}
+
+/// The type of the values, past lists, dictionaries and runs.
+fn innermost(of: &DataType) -> &DataType {
+    use DataType::*;
+    match of {
+        List(it)
+        | LargeList(it)
+        | ListView(it)
+        | LargeListView(it)
+        | FixedSizeList(it, _)
+        | RunEndEncoded(_, it) => innermost(it.data_type()),
+        Dictionary(_, values) => innermost(values),
+        _ => of,
     }
 }
 
@@ -105,7 +161,7 @@ fn listed(fields: &Fields) -> String {
     shown.join(", ")
 }
 
-fn select(fields: &Fields, name: &str) -> Result<Selected, String> {
+fn select(fields: &Fields, name: &str, reading: &Reading) -> Result<Selected, String> {
     let by_number = || {
         name.parse::<usize>()
             .ok()
@@ -113,6 +169,11 @@ fn select(fields: &Fields, name: &str) -> Result<Selected, String> {
             .map(|it| vec![it - 1])
     };
     let path = find(fields, name)?.or_else(by_number);
+    if let (None, Some(value)) = (&path, reading.partition.get(name)) {
+        let (field, of_folder) = (Field::new(name, DataType::Utf8, true), Some(value.to_vec()));
+        let (holds, path) = (arrow::holds(&field).map_err(|it| it.to_string())?, Vec::new());
+        return Ok(Selected { name: name.to_owned(), holds, path, leaves: 0..0, field, of_folder });
+    }
     let path =
         path.ok_or_else(|| format!("there is no column {name:?}: it has {}", listed(fields)))?;
 
@@ -133,7 +194,7 @@ fn select(fields: &Fields, name: &str) -> Result<Selected, String> {
     let leaves = first..first + leaves(field.data_type());
     let field = (0..lists).fold((**field).clone(), |item, _| Field::new_list("item", item, true));
     let holds = arrow::holds(&field).map_err(|error| format!("column {name:?}: {error}"))?;
-    Ok(Selected { name, holds, path, leaves, field })
+    Ok(Selected { name, holds, path, leaves, field, of_folder: None })
 }
 
 /// The field called `name`, or else the one that its dots lead to.

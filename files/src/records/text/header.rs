@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::lines;
 use super::piece::Rest;
 use super::row::{Dialect, Field};
-use super::table::Table;
+use super::table::{Cell, Table};
 use crate::error::excerpt;
 use crate::input::format::Format;
 use crate::message::{Message, message};
@@ -79,11 +79,16 @@ impl Candidate<'_> {
         positions(self.names().iter().map(Vec::as_slice), name)
     }
 
-    fn column(&self, name: &str, reading: &Reading) -> Result<usize, Message> {
+    fn column(&self, name: &str, reading: &Reading) -> Result<Cell, Message> {
         match (&self.columns_named(name, reading)[..], name.parse::<usize>()) {
-            (&[at], _) => Ok(at),
-            ([], Ok(number)) if (1..=self.names().len()).contains(&number) => Ok(number - 1),
-            ([], _) => Err(missing(name, self.names(), reading)),
+            (&[at], _) => Ok(Cell::Own(at)),
+            ([], Ok(number)) if (1..=self.names().len()).contains(&number) => {
+                Ok(Cell::Own(number - 1))
+            }
+            ([], _) => match reading.partition.get(name) {
+                Some(value) => Ok(Cell::Folder(value.to_vec())),
+                None => Err(missing(name, self.names(), reading)),
+            },
             _ => Err(format!("several columns are called {name:?}; give a number").into()),
         }
     }
@@ -126,9 +131,17 @@ pub fn table(
     };
     let Some(first) = likeliest(all().filter(|it| it.header == 0)) else {
         // No row has text. Any that turns out to have some is broken, and is refused then.
-        let (dialect, columns, names) = (samples[0].0, vec![0; wanted.len()], Vec::new());
-        let table =
-            Table { dialect, columns, label: None, width: (1, 1), names, preamble: 0, wary: false };
+        let (dialect, columns, names) =
+            (samples[0].0, vec![Cell::Own(0); wanted.len()], Vec::new());
+        let table = Table {
+            dialect,
+            columns,
+            labels: Vec::new(),
+            width: (1, 1),
+            names,
+            preamble: 0,
+            wary: false,
+        };
         return Ok((table, None));
     };
 
@@ -138,7 +151,8 @@ pub fn table(
     let found = likeliest(all().filter(has_name).filter(Candidate::is_table)).unwrap_or(first);
     let columns = wanted.iter().map(|name| found.column(name, reading));
     let columns = columns.collect::<Result<Vec<_>, _>>()?;
-    let label = reading.label.as_ref().map(|name| found.column(name, reading)).transpose()?;
+    let labels = reading.labels().iter().map(|name| found.column(name, reading));
+    let labels = labels.collect::<Result<Vec<_>, _>>()?;
 
     let fits_as_well = |it: &Candidate<'_>| {
         let (theirs, ours) = (it.merit(), found.merit());
@@ -162,7 +176,7 @@ pub fn table(
     let mut table = Table {
         dialect,
         columns,
-        label,
+        labels,
         width: (most, most),
         names: Vec::new(),
         preamble: 0,
@@ -170,8 +184,15 @@ pub fn table(
     };
     if !reading.no_header {
         let last_named = found.names().iter().rposition(|name| !name.is_empty());
-        table.width.0 =
-            table.columns.iter().copied().chain(label).chain(last_named).max().unwrap_or(0) + 1;
+        table.width.0 = table
+            .columns
+            .iter()
+            .chain(&table.labels)
+            .filter_map(Cell::place)
+            .chain(last_named)
+            .max()
+            .unwrap_or(0)
+            + 1;
         (table.names, table.preamble) = (found.names().to_vec(), end);
     }
     Ok((table, rival))

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use minwise_arrow::push_label;
 use serde::de::{self, DeserializeSeed, Deserializer as _, IgnoredAny, MapAccess, Visitor};
 use serde_json::Deserializer;
 use serde_json::value::RawValue;
@@ -10,15 +11,46 @@ use super::json_fast::{self, JsonText};
 use super::piece::{Piece, Scratch};
 use crate::error::excerpt;
 use crate::message::Message;
+use crate::options::Reading;
 
 /// What to take from each object.
 pub struct JsonFields {
     /// If there are none, the whole of its text.
     pub names: Vec<String>,
-    pub label: Option<String>,
+    pub labels: Vec<String>,
+    /// The fields that the objects lack and the file's folders give, with their values.
+    of_folders: Vec<(String, Vec<u8>)>,
 }
 
 impl JsonFields {
+    /// `first` is the file's first object.
+    pub fn new(reading: &Reading, first: &[u8]) -> Self {
+        let (names, labels) = (reading.fields.clone(), reading.labels().to_vec());
+        let of_folder = |name: &String| {
+            let value = reading.partition.get(name).filter(|_| !has_member(first, name))?;
+            Some((name.clone(), value.to_vec()))
+        };
+        Self {
+            of_folders: names.iter().chain(&labels).filter_map(of_folder).collect(),
+            names,
+            labels,
+        }
+    }
+
+    #[inline]
+    fn value<'a>(
+        &self,
+        object: &'a [u8],
+        name: &str,
+        scratch: &'a mut Vec<u8>,
+    ) -> Result<&'a [u8], String> {
+        let Some((_, value)) = self.of_folders.iter().find(|it| it.0 == name) else {
+            return field(object, name, scratch);
+        };
+        scratch.clone_from(value);
+        Ok(scratch)
+    }
+
     #[inline]
     pub fn take<'a>(
         &self,
@@ -27,17 +59,28 @@ impl JsonFields {
     ) -> Result<Piece<'a>, Message> {
         let text = match &self.names[..] {
             [] => object,
-            [name] => field(object, name, &mut scratch.text)?,
+            [name] => self.value(object, name, &mut scratch.text)?,
             names => {
                 scratch.joined.clear();
                 for name in names {
-                    scratch.joined.push(field(object, name, &mut scratch.text)?);
+                    scratch.joined.push(self.value(object, name, &mut scratch.text)?);
                 }
                 scratch.joined.text()
             }
         };
-        let label = self.label.as_ref().map(|name| field(object, name, &mut scratch.label));
-        Ok(Piece::data(text, label.transpose()?))
+        let label = match &self.labels[..] {
+            [] => None,
+            [name] => Some(self.value(object, name, &mut scratch.label)?),
+            names => {
+                scratch.combined.clear();
+                for (at, name) in names.iter().enumerate() {
+                    let label = self.value(object, name, &mut scratch.label)?;
+                    push_label(&mut scratch.combined, at == 0, label);
+                }
+                Some(&scratch.combined[..])
+            }
+        };
+        Ok(Piece::data(text, label))
     }
 }
 

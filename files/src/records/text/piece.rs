@@ -103,6 +103,8 @@ pub struct Scratch {
     pub text: Vec<u8>,
     pub label: Vec<u8>,
     pub joined: Joined,
+    /// The label that several values make.
+    pub combined: Vec<u8>,
 }
 
 impl Scratch {

@@ -1,16 +1,33 @@
 //! Columns of CSV or TSV, taken from each row.
 
+use minwise_arrow::push_label;
+
 use super::lines::{self, find_near};
 use super::piece::{Doubt, Parsed, Piece, Rest, Role, Scratch};
 use super::row::{Dialect, Field};
 use crate::input::stream::newline::first_inner_return;
 use crate::message::{Message, message};
 
+/// Where a column's value is.
+#[derive(Clone)]
+pub enum Cell {
+    /// In this field of each row.
+    Own(usize),
+    /// In the name of one of the file's folders.
+    Folder(Vec<u8>),
+}
+
+impl Cell {
+    pub fn place(&self) -> Option<usize> {
+        if let Self::Own(at) = self { Some(*at) } else { None }
+    }
+}
+
 pub struct Table {
     pub dialect: Dialect,
     /// What makes a record. If there are none, it is the text of the whole row.
-    pub columns: Vec<usize>,
-    pub label: Option<usize>,
+    pub columns: Vec<Cell>,
+    pub labels: Vec<Cell>,
     /// The fields of a row, without and with unnamed ones at the end.
     pub width: (usize, usize),
     /// The names of the columns; none with `--no-header`.
@@ -32,12 +49,13 @@ impl Table {
     ) -> Option<Parsed<'a>> {
         let (mut count, mut filled, mut repeated, mut quoted) = (0, 0, 0, false);
         let (mut wanted, mut label, mut doubt) = (Field::default(), None, None);
-        let column = self.columns.first().copied().unwrap_or(usize::MAX);
+        let place = |cells: &[Cell]| if let [Cell::Own(at)] = cells { *at } else { usize::MAX };
+        let (column, label_column) = (place(&self.columns), place(&self.labels));
         let (length, whole) = self.dialect.row(Rest::whole(data), |field| {
             if count == column {
                 wanted = field;
             }
-            if Some(count) == self.label {
+            if count == label_column {
                 label = Some(field);
             }
             if repeated == count && self.names.get(count).is_some_and(|it| it == field.bytes) {
@@ -60,7 +78,7 @@ impl Table {
             Err(cause) => Err(cause.into()),
             Ok(()) if self.columns.is_empty() => Ok(Piece::data(lines::content(row), None)),
             // In a table of one column, `""` is how a row with no text differs from no row.
-            Ok(()) if filled == 0 && !(most == 1 && wanted.quoted) => Ok(Piece::of(Role::Filler)),
+            Ok(()) if filled == 0 && !(most == 1 && quoted) => Ok(Piece::of(Role::Filler)),
             Ok(()) if count < least || filled > most => {
                 let plural = if count == 1 { "" } else { "s" };
                 let hint = match doubt {
@@ -78,22 +96,43 @@ impl Table {
             // Joining files repeats the header.
             Ok(()) if repeated == most && most > 1 => Ok(Piece::of(Role::Header)),
             Ok(()) => {
-                let text = if self.columns.len() == 1 {
-                    wanted.text(&mut scratch.text)
-                } else {
-                    scratch.joined.clear();
-                    for &column in &self.columns {
-                        scratch.joined.push(self.field(row, column).text(&mut scratch.text));
+                let text = match &self.columns[..] {
+                    [Cell::Own(_)] => wanted.text(&mut scratch.text),
+                    [only] => self.text(row, only, &mut scratch.text),
+                    several => {
+                        scratch.joined.clear();
+                        for column in several {
+                            scratch.joined.push(self.text(row, column, &mut scratch.text));
+                        }
+                        scratch.joined.text()
                     }
-                    scratch.joined.text()
                 };
-                Ok(Piece::data(text, label.map(|it| it.text(&mut scratch.label))))
+                let label = match &self.labels[..] {
+                    [] | [Cell::Own(_)] => label.map(|it| it.text(&mut scratch.label)),
+                    [only] => Some(self.text(row, only, &mut scratch.label)),
+                    several => {
+                        scratch.combined.clear();
+                        for (at, cell) in several.iter().enumerate() {
+                            let label = self.text(row, cell, &mut scratch.label);
+                            push_label(&mut scratch.combined, at == 0, label);
+                        }
+                        Some(&scratch.combined[..])
+                    }
+                };
+                Ok(Piece::data(text, label))
             }
         };
         Some((length, piece.map(|piece| Piece { doubt, ..piece })))
     }
 
-    fn field<'a>(&self, row: &'a [u8], column: usize) -> Field<'a> {
+    fn text<'a>(&self, row: &'a [u8], cell: &Cell, scratch: &'a mut Vec<u8>) -> &'a [u8] {
+        let column = match cell {
+            Cell::Own(at) => *at,
+            Cell::Folder(value) => {
+                scratch.clone_from(value);
+                return scratch;
+            }
+        };
         let (mut count, mut found) = (0, Field::default());
         self.dialect.row(Rest::whole(row), |field| {
             if count == column {
@@ -101,7 +140,7 @@ impl Table {
             }
             count += 1;
         });
-        found
+        found.text(scratch)
     }
 
     /// Whether a row of several lines would, were its quotation marks text, be as many full rows.

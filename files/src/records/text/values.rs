@@ -107,6 +107,12 @@ fn value_length(rest: Rest<'_>) -> Option<usize> {
     }
 }
 
+/// The first object of a file, or nothing if `head` does not hold all of it.
+pub fn first_object(head: &[u8]) -> &[u8] {
+    let object = memchr::memchr(b'{', head).map(|at| &head[at..]);
+    object.and_then(|it| it.get(..value_length(Rest::whole(it))?)).unwrap_or_default()
+}
+
 /// Whether `head` starts with a value that ends with its line, and has more below.
 pub fn is_line_by_line(head: &[u8]) -> bool {
     let Some((first, below)) = memchr::memchr(b'\n', head).map(|at| head.split_at(at)) else {
