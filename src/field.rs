@@ -28,6 +28,12 @@ pub(crate) const fn negate(a: u64) -> u64 {
     if a == 0 { 0 } else { P - a }
 }
 
+/// `value · 2^bits`, for a canonical value and `bits < 61`; canonical.
+#[inline(always)]
+pub(crate) const fn rotated(value: u64, bits: u32) -> u64 {
+    value << bits & P | value >> (61 - bits)
+}
+
 /// The word `s` for which `key + s · (key >> 60)` wraps to the key's field element.
 ///
 /// That element is `(key mod 2^60) + r · (key >> 60)`. With `r < 2^56` it is below

@@ -75,6 +75,9 @@ mod kernel;
 mod key;
 mod lsh;
 mod pairs;
+#[cfg(test)]
+#[allow(dead_code)]
+mod reference;
 mod sketch;
 
 pub use collection::{Catalog, Collection, CollectionBuilder};

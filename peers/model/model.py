@@ -21,7 +21,7 @@ CORES = {
     "arm": ["neoverse-n1", "neoverse-v1", "neoverse-v2", "apple-m1", "cortex-x1", "cortex-a510"],
     "intel": ["skylake", "skylake-avx512", "icelake-server", "sapphirerapids"],
 }
-KEYS = 480
+KEYS = 960
 
 
 def output(*command: str | Path, text: str | None = None) -> str:

@@ -87,17 +87,18 @@ impl HashFunction {
             });
         }
         let kernel = self.kernel();
+        let mut scan = kernel.scan(&keys[done..]);
         let mut hashes = [0; ROOM];
         let mut indices = S::INDICES.then_some([0; ROOM]);
-        while done < keys.len() {
+        while done + scan.read() < keys.len() {
+            let first = done + scan.read();
             let out = Survivors { hashes: &mut hashes, indices: indices.as_mut() };
-            let progress = kernel.filter(&keys[done..], sieve.limit(), out);
-            if progress.kept > 0 {
-                let indices = indices.as_mut().map_or(&mut [][..], |all| &mut all[..progress.kept]);
-                indices.iter_mut().for_each(|index| *index += done);
-                sieve.admit(&hashes[..progress.kept], indices);
+            let kept = scan.filter(sieve.limit(), out);
+            if kept > 0 {
+                let indices = indices.as_mut().map_or(&mut [][..], |all| &mut all[..kept]);
+                indices.iter_mut().for_each(|index| *index += first);
+                sieve.admit(&hashes[..kept], indices);
             }
-            done += progress.read;
         }
     }
 

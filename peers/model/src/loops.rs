@@ -4,6 +4,8 @@ use std::hint::black_box;
 
 use super::super::filter::{Filter, Progress, ROOM, Survivors};
 use super::super::horner::Polynomial;
+use super::super::narrow::range::FindRun;
+use super::super::narrow::shifted::Shifted;
 use super::form::Form;
 use crate::field::P;
 use crate::kernel::isa::*;
@@ -12,25 +14,64 @@ type Run = Box<dyn Fn(&[u64])>;
 
 const COEFFICIENTS: [u64; 8] = [P / 7; 8];
 
-/// The filter, on a block other than the one that its instruction set would give it.
-struct Mix<'a, L>(Filter<'a, Polynomial<&'a [u64]>>, L);
+/// A job, on a block other than the one that its instruction set would give it.
+struct Mix<J, L>(J, L);
 
-impl<L: Lanes> Job for Mix<'_, L> {
-    type Output = Progress;
+impl<J: Job, L: Lanes> Job for Mix<J, L> {
+    type Output = J::Output;
 
     #[inline(always)]
-    fn run<One: Lanes, Block: Lanes>(self, one: One, _: Block) -> Progress {
+    fn run<One: Lanes, Block: Lanes>(self, one: One, _: Block) -> J::Output {
         self.0.run(one, self.1)
     }
 }
 
-fn horner<L: Lanes + 'static>(block: L, enter: impl Fn(Mix<'_, L>) -> Progress + 'static) -> Run {
+/// An instruction set's entry point.
+trait Enter: Copy + 'static {
+    fn enter<J: Job>(self, job: J) -> J::Output;
+}
+
+#[cfg(x86_kernels)]
+macro_rules! entries {
+    ($($token:ty)*) => {$(
+        impl Enter for $token {
+            fn enter<J: Job>(self, job: J) -> J::Output {
+                self.run(job)
+            }
+        }
+    )*};
+}
+
+#[cfg(x86_kernels)]
+entries!(Avx2 Avx512<false> Avx512<true>);
+
+#[cfg(neon_kernel)]
+impl Enter for Neon {
+    #[inline(never)]
+    fn enter<J: Job>(self, job: J) -> J::Output {
+        job.run(self, self)
+    }
+}
+
+/// The narrow filter, after the search for the range of its keys.
+fn narrow(isa: impl Enter, block: impl Lanes + 'static) -> Run {
+    let hashes = std::cell::RefCell::new([0; ROOM]);
+    Box::new(move |keys| {
+        let run = isa.enter(black_box(FindRun(keys)));
+        let function = Shifted { base: run.low, reach: run.high - run.low, coefficients: &COEFFICIENTS };
+        let out = Survivors { hashes: &mut hashes.borrow_mut(), indices: None };
+        let filter = black_box(Filter { function, keys: &keys[..run.len], limit: 1, out });
+        assert_eq!(isa.enter(Mix(filter, block)).read, keys.len());
+    })
+}
+
+fn horner(isa: impl Enter, block: impl Lanes + 'static) -> Run {
     let hashes = std::cell::RefCell::new([0; ROOM]);
     Box::new(move |keys| {
         let function = Polynomial { spread: 3, coefficients: &COEFFICIENTS[..] };
         let out = Survivors { hashes: &mut hashes.borrow_mut(), indices: None };
         let filter = black_box(Filter { function, keys, limit: 1, out });
-        assert_eq!(enter(Mix(filter, block)).read, keys.len());
+        assert_eq!(isa.enter(Mix(filter, block)).read, keys.len());
     })
 }
 
@@ -48,7 +89,7 @@ pub fn all() -> Vec<(&'static str, Run)> {
     let mut all = Vec::new();
     macro_rules! mixes {
         ($v:ident: $($name:literal = $block:expr,)*) => {
-            $(all.push(($name, horner($block, move |mix| $v.run(mix))));)*
+            $(all.push(($name, horner($v, $block)));)*
         };
     }
     let two = twice(Scalar);
@@ -64,6 +105,8 @@ pub fn all() -> Vec<(&'static str, Run)> {
             "avx2, screen",
             screen(move |a, b, c, d| unsafe { x86::mark_avx2(v, a, b, c, d) }),
         ));
+        all.push(("avx2, narrow 24 + 6", narrow(v, twice(thrice(Pair(v, Scalar))))));
+        all.push(("avx2, narrow 24 + 0", narrow(v, twice(thrice(v)))));
     }
     if let Some(v) = Avx512::<false>::detect() {
         mixes! { v:
@@ -77,6 +120,7 @@ pub fn all() -> Vec<(&'static str, Run)> {
             "avx512f, screen",
             screen(move |a, b, c, d| unsafe { x86::mark_avx512(v, a, b, c, d) }),
         ));
+        all.push(("avx512f, narrow 64 + 0", narrow(v, twice(twice(twice(v))))));
     }
     if let Some(v) = Avx512::<true>::detect() {
         mixes! { v:
@@ -89,6 +133,7 @@ pub fn all() -> Vec<(&'static str, Run)> {
             "avx512, screen",
             screen(move |a, b, c, d| unsafe { ifma::mark(v, a, b, c, d) }),
         ));
+        all.push(("avx512, narrow 64 + 0", narrow(v, twice(twice(twice(v))))));
     }
     all
 }
@@ -101,7 +146,7 @@ pub fn all() -> Vec<(&'static str, Run)> {
     let mut all = Vec::new();
     macro_rules! mixes {
         ($($name:literal = $block:expr,)*) => {
-            $(all.push((concat!("Horner ", $name), horner($block, |mix| mix.run(Neon, Neon))));)*
+            $(all.push((concat!("Horner ", $name), horner(v, $block)));)*
         };
     }
     macro_rules! screens {
@@ -119,6 +164,16 @@ pub fn all() -> Vec<(&'static str, Run)> {
         "8 + 8" = twice(Pair(Pair(two, v), two)),
         "12 + 4" = Pair(thrice(Pair(Scalar, v)), Scalar),
         "16 + 8" = twice(twice(Pair(two, v))),
+    }
+    macro_rules! narrows {
+        ($($name:literal = $block:expr,)*) => {
+            $(all.push((concat!("narrow ", $name), narrow(v, $block)));)*
+        };
+    }
+    narrows! {
+        "16 + 4" = twice(twice(Pair(v, Scalar))),
+        "16 + 8" = twice(twice(Pair(v, two))),
+        "24 + 8" = twice(Pair(thrice(Pair(v, Scalar)), Scalar)),
     }
     all
 }

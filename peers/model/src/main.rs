@@ -35,6 +35,11 @@ mod kernel {
         mod filter;
         mod horner;
 
+        mod narrow {
+            pub mod range;
+            pub mod shifted;
+        }
+
         pub mod screen {
             mod block;
             mod form;
@@ -56,17 +61,22 @@ use std::hint::black_box;
 use kernel::polynomial::screen::loops;
 
 /// A multiple of every block's width. `model.py` divides by the same.
-const KEYS: usize = 480;
+const KEYS: usize = 960;
 
 #[inline(never)]
 fn boundary() {
     black_box(KEYS);
 }
 
+/// Keys that every loop can take. No loop's instructions depend on them.
+fn narrow_keys(count: usize) -> Vec<u64> {
+    peers::random_keys(1, count).into_iter().map(|key| key >> 33).collect()
+}
+
 fn main() {
     let loops = loops::all();
     if std::env::args().any(|argument| argument == "--time") {
-        let keys = &peers::random_keys(1, 4 * KEYS);
+        let keys = &narrow_keys(2 * KEYS);
         let mut runs =
             Vec::from_iter(loops.iter().map(|(_, run)| move || (0..20).for_each(|_| run(keys))));
         let seconds = peers::race(300, &mut Vec::from_iter(runs.iter_mut().map(|run| run as _)));
@@ -74,7 +84,7 @@ fn main() {
             println!("{name}\t{:.2}", seconds * 1e9 / (20 * keys.len()) as f64);
         }
     } else {
-        let keys = peers::random_keys(1, KEYS);
+        let keys = narrow_keys(KEYS);
         for (name, run) in &loops {
             println!("{name}");
             boundary();

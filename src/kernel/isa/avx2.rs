@@ -67,30 +67,6 @@ static TO_FRONT: [[u32; 8]; 16] = {
 };
 
 impl Avx2 {
-    /// The products of the low halves of `a` and `word`. Given the intrinsic, the compiler takes a
-    /// loop's constant for a whole word, and multiplies twice.
-    #[inline(always)]
-    pub(crate) fn times_word(self, a: __m256i, word: u64) -> __m256i {
-        #[inline]
-        #[target_feature(enable = "avx2")]
-        fn multiply(a: __m256i, b: __m256i) -> __m256i {
-            let product;
-            // SAFETY: AVX2 has this instruction, which touches only the named registers.
-            unsafe {
-                asm!(
-                    "vpmuludq {}, {}, {}",
-                    lateout(ymm_reg) product,
-                    in(ymm_reg) a,
-                    in(ymm_reg) b,
-                    options(pure, nomem, nostack, preserves_flags),
-                );
-            }
-            product
-        }
-        // SAFETY: `self` proves that the CPU has AVX2.
-        unsafe { multiply(a, self.splat(word)) }
-    }
-
     intrinsics! {
         fn permute(a: __m256i, order: [u32; 8]) -> __m256i {
             _mm256_permutevar8x32_epi32(a, cast(order))
@@ -142,6 +118,8 @@ impl Simd for Avx2 {
             let cross = _mm256_add_epi64(cross, _mm256_mul_epu32(a, high));
             _mm256_add_epi64(_mm256_mul_epu32(a, low), _mm256_slli_epi64::<32>(cross))
         }
+        fn lower_bound(a: __m256i, b: __m256i) -> __m256i { _mm256_min_epu32(a, b) }
+        fn upper_bound(a: __m256i, b: __m256i) -> __m256i { _mm256_max_epu32(a, b) }
         fn less(a: __m256i, b: __m256i) -> __m256i {
             let sign = _mm256_set1_epi64x(i64::MIN);
             _mm256_cmpgt_epi64(_mm256_xor_si256(b, sign), _mm256_xor_si256(a, sign))
@@ -198,11 +176,28 @@ impl Vector for Avx2 {
         a
     }
 
+    /// Given the intrinsic, the compiler takes a loop's constant for a whole word, and multiplies
+    /// twice.
     #[inline(always)]
-    fn add_times_nibble(self, keys: __m256i, word: u64) -> __m256i {
-        let nibble = self.shr(keys, 60);
-        let high = self.shl(self.times_word(nibble, word >> 32), 32);
-        self.add(self.add(keys, self.times_word(nibble, word)), high)
+    fn times_word(self, a: __m256i, word: u64) -> __m256i {
+        #[inline]
+        #[target_feature(enable = "avx2")]
+        fn multiply(a: __m256i, b: __m256i) -> __m256i {
+            let product;
+            // SAFETY: AVX2 has this instruction, which touches only the named registers.
+            unsafe {
+                asm!(
+                    "vpmuludq {}, {}, {}",
+                    lateout(ymm_reg) product,
+                    in(ymm_reg) a,
+                    in(ymm_reg) b,
+                    options(pure, nomem, nostack, preserves_flags),
+                );
+            }
+            product
+        }
+        // SAFETY: `self` proves that the CPU has AVX2.
+        unsafe { multiply(a, self.splat(word)) }
     }
 
     #[inline(always)]

@@ -1,7 +1,8 @@
 //! AVX-512: eight lanes a vector, with 52-bit multiply-adds where the CPU has IFMA.
 //!
-//! A block is six vectors: with four, Zen 5 waits for the step before. There are no scalar lanes:
-//! the CPUs that lack IFMA are Intel's, where they take the vector unit's ports.
+//! A block is six vectors: with four, Zen 5 waits for the step before. The narrow step is shorter,
+//! and needs eight. There are no scalar lanes: the CPUs that lack IFMA are Intel's, where they take
+//! the vector unit's ports.
 
 use std::arch::asm;
 use std::arch::x86_64::*;
@@ -9,7 +10,7 @@ use std::arch::x86_64::*;
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
 
 use super::avx2::Avx2;
-use super::lanes::Job;
+use super::lanes::{Job, Offsets};
 use super::simd::{Simd, WINDOWS, intrinsics, plain_memory, thrice, twice};
 use super::stack::align_stack;
 use super::vector::Vector;
@@ -40,6 +41,18 @@ impl<const IFMA: bool> Avx512<IFMA> {
         Avx512(self.0)
     }
 
+    #[inline(always)]
+    fn run_inline<J: Job>(self, job: J) -> J::Output
+    where
+        Self: Vector,
+    {
+        if J::NARROW {
+            job.run(self, twice(twice(twice(self))))
+        } else {
+            job.run(self, twice(thrice(self)))
+        }
+    }
+
     intrinsics! {
         fn to_front(a: __m512i, chosen: u32) -> __m512i {
             _mm512_maskz_compress_epi64(chosen as u8, a)
@@ -56,7 +69,7 @@ impl Avx512<false> {
         #[target_feature(enable = "avx512f,popcnt")]
         fn enter<J: Job>(lanes: Avx512<false>, job: J) -> J::Output {
             align_stack();
-            job.run(lanes, twice(thrice(lanes)))
+            lanes.run_inline(job)
         }
         // SAFETY: `self` proves that the CPU has the features of `enter`.
         unsafe { enter(self, job) }
@@ -79,7 +92,7 @@ impl Avx512<true> {
         #[target_feature(enable = "avx512f,avx512ifma,popcnt")]
         fn enter<J: Job>(lanes: Avx512<true>, job: J) -> J::Output {
             align_stack();
-            job.run(lanes, twice(thrice(lanes)))
+            lanes.run_inline(job)
         }
         // SAFETY: `self` proves that the CPU has the features of `enter`.
         unsafe { enter(self, job) }
@@ -141,6 +154,8 @@ impl<const IFMA: bool> Simd for Avx512<IFMA> {
         fn wrapping_mul(a: __m512i, factor: u64) -> __m512i {
             multiply(a, _mm512_set1_epi64(factor as i64))
         }
+        fn lower_bound(a: __m512i, b: __m512i) -> __m512i { _mm512_min_epu64(a, b) }
+        fn upper_bound(a: __m512i, b: __m512i) -> __m512i { _mm512_max_epu64(a, b) }
         fn less(a: __m512i, b: __m512i) -> __mmask8 { _mm512_cmplt_epu64_mask(a, b) }
         fn select(mask: __mmask8, yes: __m512i, no: __m512i) -> __m512i {
             _mm512_mask_blend_epi64(mask, no, yes)
@@ -211,10 +226,56 @@ macro_rules! foundation {
 
 impl Vector for Avx512<false> {
     foundation!();
+
+    /// Given the intrinsic, the compiler takes a loop's constant for a whole word, and multiplies
+    /// twice.
+    #[inline(always)]
+    fn times_word(self, a: __m512i, word: u64) -> __m512i {
+        #[inline]
+        #[target_feature(enable = "avx512f")]
+        fn multiply(a: __m512i, b: __m512i) -> __m512i {
+            let product;
+            // SAFETY: AVX-512F has this instruction, which touches only the named registers.
+            unsafe {
+                asm!(
+                    "vpmuludq {}, {}, {}",
+                    lateout(zmm_reg) product,
+                    in(zmm_reg) a,
+                    in(zmm_reg) b,
+                    options(pure, nomem, nostack, preserves_flags),
+                );
+            }
+            product
+        }
+        // SAFETY: `self` proves that the CPU has AVX-512F.
+        unsafe { multiply(a, self.splat(word)) }
+    }
 }
 
 impl Vector for Avx512<true> {
     foundation!();
+
+    const OFFSETS: Offsets = Offsets { span: (1 << 42) - (1 << 32), shift: 52 };
+
+    /// The multiplier reads the low 52 bits of `h`, and splits their product there. As 2^−52 ≡ 2^9:
+    ///
+    /// ```text
+    /// h · d / 2^52  ≡  (h >> 52) · d  +  product_high  +  product_low · 2^9
+    /// ```
+    ///
+    /// These terms are below 2^52, 2^42 and 2^61, so with `c` the sum is below `2^62 + 2^53`. Then
+    /// the next step's `h >> 52` is at most 1025, and with `d < 1023 · 2^32` its first term fits.
+    #[inline(always)]
+    fn narrow_multiply_add(self, h: __m512i, d: __m512i, c: __m512i) -> __m512i {
+        let low = self.shl(self.add_low(self.splat(0), h, d), 9);
+        self.add(self.add_low(self.add_high(c, h, d), self.shr(h, 52), d), low)
+    }
+
+    /// Leaves out the first two terms and the low 9 bits of `c`.
+    #[inline(always)]
+    fn narrow_leading_terms(self, h: __m512i, d: __m512i, c: __m512i) -> __m512i {
+        self.shl(self.add_low(self.shr(c, 9), h, d), 9)
+    }
 
     /// Splits `x` and `y = x · 2^32 mod p` into 9 low and 52 high bits. `y` is `x` rotated left
     /// by 32 within 61 bits. The multiplier ignores what the last part has above bit 52.

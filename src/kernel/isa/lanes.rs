@@ -2,13 +2,30 @@
 
 use super::simd::{Pair, Simd, on_both};
 
+/// The small multipliers that [`Lanes::narrow_step`] takes.
+#[derive(Clone, Copy)]
+pub(crate) struct Offsets {
+    /// They are below this.
+    pub span: u64,
+    /// Each step also divides by 2 to this power.
+    pub shift: u32,
+}
+
+impl Offsets {
+    /// Those of a multiplier of 32 × 32 bits.
+    pub(super) const HALF_WORD: Self = Self { span: 1 << 31, shift: 32 };
+}
+
 /// Field arithmetic on `WIDTH` independent lanes.
 ///
 /// A *lazy* value is whatever [`step`](Self::step) returns: a word of the right residue, in a
 /// range of the implementor's choosing. Canonical values are lazy values too.
 pub(crate) trait Lanes: Simd {
+    const NARROW: Offsets;
     /// A multiplier, in the form that makes repeated products by it cheap.
     type Factor: Copy;
+    /// The same for a multiplier below `NARROW.span`.
+    type Offset: Copy;
 
     /// [`field::element`](crate::field::element) in each lane.
     fn element(self, keys: Self::Words, spread: u64) -> Self::Words;
@@ -18,6 +35,14 @@ pub(crate) trait Lanes: Simd {
     ///
     /// `c` enters by wrapping addition alone, so adding to `c` adds the same to the result.
     fn step(self, h: Self::Words, x: &Self::Factor, c: Self::Words) -> Self::Words;
+    /// Prepares a multiplier below `NARROW.span`.
+    fn offset(self, d: Self::Words) -> Self::Offset;
+    /// `h · d / 2^NARROW.shift + c`; lazy. It is [`step`](Self::step) in fewer instructions, for an
+    /// `h` that is canonical or came from this method. `c` may exceed p by less than 2^32.
+    fn narrow_step(self, h: Self::Words, d: Self::Offset, c: Self::Words) -> Self::Words;
+    /// [`narrow_step`](Self::narrow_step) less its small terms, which are at most `1026 · d + 2^34`
+    /// in all. Only the low 61 bits count, and `c` is below 2^61 + 2^54.
+    fn narrow_estimate(self, h: Self::Words, d: Self::Offset, c: Self::Words) -> Self::Words;
     /// Lazy to canonical. Also takes the sum of up to three canonical values.
     fn reduce(self, h: Self::Words) -> Self::Words;
 
@@ -31,6 +56,8 @@ pub(crate) trait Lanes: Simd {
 
 /// A computation that is written once and compiled for every instruction set.
 pub(crate) trait Job {
+    /// Whether its steps are [`Lanes::narrow_step`], which may need another block to fill the CPU.
+    const NARROW: bool = false;
     type Output;
 
     /// `one` is a single vector, whose width divides 8. `block` is as many vectors as it takes
@@ -39,11 +66,19 @@ pub(crate) trait Job {
 }
 
 impl<A: Lanes, B: Lanes> Lanes for Pair<A, B> {
+    const NARROW: Offsets = {
+        assert!(A::NARROW.span == B::NARROW.span && A::NARROW.shift == B::NARROW.shift);
+        A::NARROW
+    };
     type Factor = (A::Factor, B::Factor);
+    type Offset = (A::Offset, B::Offset);
 
     on_both! {
         element(keys: Words; spread: u64) -> Words;
         factor(x: Words;) -> Factor;
+        offset(d: Words;) -> Offset;
+        narrow_step(h: Words, d: Offset, c: Words;) -> Words;
+        narrow_estimate(h: Words, d: Offset, c: Words;) -> Words;
         reduce(h: Words;) -> Words;
     }
 

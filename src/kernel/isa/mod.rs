@@ -35,7 +35,7 @@ cfg_if::cfg_if! {
         pub(crate) use vector::Vector;
     } else if #[cfg(neon_kernel)] {
         mod neon;
-        pub(crate) use simd::{Pair, thrice};
+        pub(crate) use simd::Pair;
         pub(crate) use neon::Neon;
         pub(crate) use vector::Vector;
     }
@@ -43,10 +43,10 @@ cfg_if::cfg_if! {
 
 pub use backend::Backend;
 pub(crate) use backend::Engine;
-pub(crate) use lanes::{Job, Lanes};
+pub(crate) use lanes::{Job, Lanes, Offsets};
 #[cfg(any(neon_kernel, feature = "compat"))]
 pub(crate) use scalar::Scalar;
 pub(crate) use scalar::run as run_scalar;
 #[cfg(feature = "compat")]
 pub(crate) use simd::tail;
-pub(crate) use simd::{MAX_WIDTH, Simd, twice};
+pub(crate) use simd::{MAX_WIDTH, Simd, thrice, twice};

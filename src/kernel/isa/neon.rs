@@ -1,7 +1,7 @@
 //! NEON: four lanes, as two vectors of words or one vector of halves.
 //!
 //! The vector unit and the 64-bit multiplier work side by side, so a block has lanes of both. The
-//! two mixes are the best that `peers/model/model.py` finds on llvm-mca's models of ARM cores.
+//! mixes are the best that `peers/model/model.py` finds on llvm-mca's models of ARM cores.
 
 use std::arch::aarch64::*;
 use std::arch::asm;
@@ -10,7 +10,7 @@ use bytemuck::{cast, pod_read_unaligned};
 
 use super::lanes::Job;
 use super::scalar::Scalar;
-use super::simd::{Pair, Simd, WINDOWS, intrinsics, plain_memory, twice};
+use super::simd::{Pair, Simd, WINDOWS, intrinsics, plain_memory, thrice, twice};
 use super::vector::Vector;
 
 /// NEON is part of every target for which this file is built.
@@ -34,10 +34,15 @@ pub(super) fn run<J: Job>(job: J) -> J::Output {
     if Neon.multiplies_fast() { half_scalar(job) } else { mostly_vector(job) }
 }
 
-/// Eight NEON lanes and eight scalar ones.
+/// Eight NEON lanes and eight scalar ones. The narrow step spares only the vector unit, and so has
+/// 24 NEON lanes.
 #[inline(never)]
 fn half_scalar<J: Job>(job: J) -> J::Output {
-    job.run(Neon, twice(Pair(Neon, twice(twice(Scalar)))))
+    if J::NARROW {
+        job.run(Neon, twice(Pair(thrice(Pair(Neon, Scalar)), Scalar)))
+    } else {
+        job.run(Neon, twice(Pair(Neon, twice(twice(Scalar)))))
+    }
 }
 
 /// Sixteen NEON lanes and four scalar ones.
@@ -79,6 +84,12 @@ impl Simd for Neon {
                 vmlal_n_u32(vshll_n_u32::<32>(vget_low_u32(cross)), vget_low_u32(low), factor as u32),
                 vmlal_high_n_u32(vshll_high_n_u32::<32>(cross), low, factor as u32),
             ]
+        }
+        fn lower_bound(a: Wide, b: Wide) -> Wide {
+            cast([vminq_u32(cast(a[0]), cast(b[0])), vminq_u32(cast(a[1]), cast(b[1]))])
+        }
+        fn upper_bound(a: Wide, b: Wide) -> Wide {
+            cast([vmaxq_u32(cast(a[0]), cast(b[0])), vmaxq_u32(cast(a[1]), cast(b[1]))])
         }
         fn less(a: Wide, b: Wide) -> Wide { [vcltq_u64(a[0], b[0]), vcltq_u64(a[1], b[1])] }
         fn select(mask: Wide, yes: Wide, no: Wide) -> Wide {
@@ -127,6 +138,13 @@ impl Vector for Neon {
             let (low, high) = (Neon.low(sum), vmlaq_n_u32(Neon.high(sum), nibble, (word >> 32) as u32));
             cast([vzip1q_u32(low, high), vzip2q_u32(low, high)])
         }
+        fn narrow_leading_terms(h: Wide, d: uint32x4_t, c: Wide) -> Wide {
+            // Adds only the high halves of the default's three terms, and so loses less than
+            // 3 · 2^32 more.
+            let sum = vaddq_u32(Neon.high(Neon.times(Neon.high(h), d)), Neon.high(c));
+            let sum = vsraq_n_u32::<3>(sum, vmulq_u32(Neon.low(h), d));
+            cast([vzip1q_u32(vdupq_n_u32(0), sum), vzip2q_u32(vdupq_n_u32(0), sum)])
+        }
         fn split(x: Wide) -> [uint32x4_t; 4] {
             // The same four parts as the default's, from halves: `high` is below 2^29.
             let (low, high) = (Neon.low(x), Neon.high(x));
@@ -173,6 +191,40 @@ impl Vector for Neon {
                 second = inout(vreg) second,
                 a = out(vreg) _,
                 b = out(vreg) _,
+                options(pure, nomem, nostack, preserves_flags),
+            );
+        }
+        [first, second]
+    }
+
+    /// The default's arithmetic, with its ranges. From intrinsics the compiler unpacks `d` as it
+    /// does `x` above, and turns each product by 2^29 into three instructions.
+    #[inline(always)]
+    fn narrow_multiply_add(self, h: Wide, d: uint32x4_t, c: Wide) -> Wide {
+        let (first, second);
+        // SAFETY: the target has these instructions, and they touch only the named registers.
+        unsafe {
+            asm!(
+                "umull  {first:v}.2d, {low:v}.2s, {d:v}.2s",
+                "umull2 {second:v}.2d, {low:v}.4s, {d:v}.4s",
+                "uzp2   {product_high:v}.4s, {first:v}.4s, {second:v}.4s",
+                "uzp1   {product_low:v}.4s, {first:v}.4s, {second:v}.4s",
+                "uaddw  {first:v}.2d, {c0:v}.2d, {product_high:v}.2s",
+                "uaddw2 {second:v}.2d, {c1:v}.2d, {product_high:v}.4s",
+                "umlal  {first:v}.2d, {high:v}.2s, {d:v}.2s",
+                "umlal2 {second:v}.2d, {high:v}.4s, {d:v}.4s",
+                "umlal  {first:v}.2d, {product_low:v}.2s, {weight:v}.2s",
+                "umlal2 {second:v}.2d, {product_low:v}.4s, {weight:v}.4s",
+                low = in(vreg) self.low(h),
+                high = in(vreg) self.high(h),
+                d = in(vreg) d,
+                c0 = in(vreg) c[0],
+                c1 = in(vreg) c[1],
+                weight = in(vreg) vdupq_n_u32(1 << 29),
+                first = out(vreg) first,
+                second = out(vreg) second,
+                product_low = out(vreg) _,
+                product_high = out(vreg) _,
                 options(pure, nomem, nostack, preserves_flags),
             );
         }

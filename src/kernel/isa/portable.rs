@@ -1,7 +1,7 @@
 //! The portable path: whatever vector unit the build target guarantees, through `wide`.
 
 use bytemuck::cast;
-use wide::{u32x4, u64x4};
+use wide::{u32x4, u32x8, u64x4};
 
 use super::lanes::Job;
 use super::simd::{Simd, methods, plain_memory, twice};
@@ -39,6 +39,8 @@ impl Simd for Portable {
         fn shl(a: u64x4, bits: u32) -> u64x4 { a << bits }
         fn shr(a: u64x4, bits: u32) -> u64x4 { a >> bits }
         fn wrapping_mul(a: u64x4, factor: u64) -> u64x4 { a * u64x4::splat(factor) }
+        fn lower_bound(a: u64x4, b: u64x4) -> u64x4 { cast(u32x8::min(cast(a), cast(b))) }
+        fn upper_bound(a: u64x4, b: u64x4) -> u64x4 { cast(u32x8::max(cast(a), cast(b))) }
         fn less(a: u64x4, b: u64x4) -> u64x4 { a.simd_lt(b) }
         fn select(mask: u64x4, yes: u64x4, no: u64x4) -> u64x4 { yes & mask | no & !mask }
         fn bits(mask: u64x4) -> u64 { cast::<_, wide::f64x4>(mask).to_bitmask().into() }

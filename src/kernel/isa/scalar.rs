@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::lanes::{Job, Lanes};
+use super::lanes::{Job, Lanes, Offsets};
 use super::simd::{Simd, methods, thrice, twice};
 use crate::field::{self, P};
 
@@ -45,6 +45,8 @@ impl Simd for Scalar {
         fn shr(a: u64, bits: u32) -> u64 { pinned(a >> bits) }
         fn rotate(a: u64, bits: u32) -> u64 { a.rotate_left(bits) }
         fn wrapping_mul(a: u64, factor: u64) -> u64 { a.wrapping_mul(factor) }
+        fn lower_bound(a: u64, b: u64) -> u64 { a.min(b) }
+        fn upper_bound(a: u64, b: u64) -> u64 { a.max(b) }
         fn less(a: u64, b: u64) -> bool { a < b }
         fn select(mask: bool, yes: u64, no: u64) -> u64 { select_unpredictable(mask, yes, no) }
         fn bits(mask: bool) -> u64 { mask.into() }
@@ -52,8 +54,11 @@ impl Simd for Scalar {
 }
 
 impl Lanes for Scalar {
+    const NARROW: Offsets = Offsets::HALF_WORD;
     /// Eight times the residue of least magnitude, which is below 2^60.
     type Factor = i64;
+    /// The factor of `d / 2^32 ≡ d · 2^29`, which is below 2^60.
+    type Offset = i64;
 
     #[inline(always)]
     fn element(self, key: u64, spread: u64) -> u64 {
@@ -72,6 +77,21 @@ impl Lanes for Scalar {
         // than 2^62 in magnitude and the other terms are in [0, 2^61), so the sum is lazy again.
         let product = i128::from(h as i64) * i128::from(*x);
         ((product >> 64) as u64).wrapping_add(c).wrapping_add(product as u64 >> 3)
+    }
+
+    #[inline(always)]
+    fn offset(self, d: u64) -> i64 {
+        (d << 32) as i64
+    }
+
+    #[inline(always)]
+    fn narrow_step(self, h: u64, d: i64, c: u64) -> u64 {
+        self.step(h, &d, c)
+    }
+
+    #[inline(always)]
+    fn narrow_estimate(self, h: u64, d: i64, c: u64) -> u64 {
+        self.step(h, &d, c)
     }
 
     #[inline(always)]

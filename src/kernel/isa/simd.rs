@@ -34,6 +34,10 @@ pub(crate) trait Simd: Copy {
     fn shl(self, a: Self::Words, bits: u32) -> Self::Words;
     fn shr(self, a: Self::Words, bits: u32) -> Self::Words;
     fn wrapping_mul(self, a: Self::Words, factor: u64) -> Self::Words;
+    /// A word that is at most both. If their high halves are equal, it is the lesser.
+    fn lower_bound(self, a: Self::Words, b: Self::Words) -> Self::Words;
+    /// A word that is at least both. If their high halves are equal, it is the greater.
+    fn upper_bound(self, a: Self::Words, b: Self::Words) -> Self::Words;
 
     /// The lanes where `a < b`, unsigned.
     fn less(self, a: Self::Words, b: Self::Words) -> Self::Mask;
@@ -142,6 +146,8 @@ impl<A: Simd, B: Simd> Simd for Pair<A, B> {
         shr(a: Words; bits: u32) -> Words;
         rotate(a: Words; bits: u32) -> Words;
         wrapping_mul(a: Words; factor: u64) -> Words;
+        lower_bound(a: Words, b: Words;) -> Words;
+        upper_bound(a: Words, b: Words;) -> Words;
         less(a: Words, b: Words;) -> Mask;
         select(mask: Mask, yes: Words, no: Words;) -> Words;
     }

@@ -1,11 +1,13 @@
 //! Field arithmetic for vector units whose widest product is 32 × 32 bits.
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, Offsets};
 use super::simd::Simd;
 use crate::field::P;
 
 /// The instructions that [`Lanes`] needs beyond [`Simd`]'s, and its arithmetic in terms of them.
 pub(crate) trait Vector: Simd {
+    /// See [`Lanes::NARROW`].
+    const OFFSETS: Offsets = Offsets::HALF_WORD;
     /// 32 bits a lane, as the multiplier wants them.
     type Half: Copy;
 
@@ -14,6 +16,12 @@ pub(crate) trait Vector: Simd {
     /// The high 32 bits.
     fn high(self, a: Self::Words) -> Self::Half;
     fn times(self, a: Self::Half, b: Self::Half) -> Self::Words;
+
+    /// The products of `a` and the low 32 bits of `word`.
+    #[inline(always)]
+    fn times_word(self, a: Self::Half, word: u64) -> Self::Words {
+        self.times(a, self.low(self.splat(word)))
+    }
 
     /// One bit for each lane where `a < limit`; both are below 2^63.
     #[inline(always)]
@@ -43,10 +51,9 @@ pub(crate) trait Vector: Simd {
     /// Each key plus the product of `word` and its top four bits, wrapping.
     #[inline(always)]
     fn add_times_nibble(self, keys: Self::Words, word: u64) -> Self::Words {
-        let nibble = self.shr(keys, 60);
-        let low = self.times(self.low(nibble), self.low(self.splat(word)));
-        let high = self.times(self.low(nibble), self.low(self.splat(word >> 32)));
-        self.add(self.add(keys, low), self.shl(high, 32))
+        let nibble = self.low(self.shr(keys, 60));
+        let high = self.shl(self.times_word(nibble, word >> 32), 32);
+        self.add(self.add(keys, self.times_word(nibble, word)), high)
     }
 
     /// See [`Lanes::factor`]. Splits `x` and `y = x · 2^32 mod p` into 30 low and 31 high bits.
@@ -80,10 +87,34 @@ pub(crate) trait Vector: Simd {
         let wrapped = self.shl(self.and(large, (1 << 31) - 1), 30);
         self.add(self.add(small, self.shr(large, 31)), wrapped)
     }
+
+    /// See [`Lanes::narrow_step`]. Any word is a lazy value here. As 2^−32 ≡ 2^29:
+    ///
+    /// ```text
+    /// product = h_low · d
+    /// h · d / 2^32  ≡  h_high · d  +  product_high  +  product_low · 2^29
+    /// ```
+    ///
+    /// These terms are below 2^63, 2^31 and 2^61, so with `c` the sum is below 2^64.
+    #[inline(always)]
+    fn narrow_multiply_add(self, h: Self::Words, d: Self::Half, c: Self::Words) -> Self::Words {
+        let product = self.times(self.low(h), d);
+        let sum = self.add(self.add(self.times(self.high(h), d), c), self.shr(product, 32));
+        self.add(sum, self.times_word(self.low(product), 1 << 29))
+    }
+
+    /// See [`Lanes::narrow_estimate`]. It leaves out `product_high`, which is at most `d`.
+    #[inline(always)]
+    fn narrow_leading_terms(self, h: Self::Words, d: Self::Half, c: Self::Words) -> Self::Words {
+        let product = self.times(self.low(h), d);
+        self.add(self.add(self.times(self.high(h), d), c), self.shl(product, 29))
+    }
 }
 
 impl<V: Vector> Lanes for V {
+    const NARROW: Offsets = V::OFFSETS;
     type Factor = [V::Half; 4];
+    type Offset = V::Half;
 
     #[inline(always)]
     fn element(self, keys: V::Words, spread: u64) -> V::Words {
@@ -98,6 +129,21 @@ impl<V: Vector> Lanes for V {
     #[inline(always)]
     fn step(self, h: V::Words, x: &Self::Factor, c: V::Words) -> V::Words {
         self.multiply_add(h, x, c)
+    }
+
+    #[inline(always)]
+    fn offset(self, d: V::Words) -> V::Half {
+        self.low(d)
+    }
+
+    #[inline(always)]
+    fn narrow_step(self, h: V::Words, d: V::Half, c: V::Words) -> V::Words {
+        self.narrow_multiply_add(h, d, c)
+    }
+
+    #[inline(always)]
+    fn narrow_estimate(self, h: V::Words, d: V::Half, c: V::Words) -> V::Words {
+        self.narrow_leading_terms(h, d, c)
     }
 
     #[inline(always)]

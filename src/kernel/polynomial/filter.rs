@@ -11,11 +11,6 @@ use super::horner::Evaluate;
 use crate::kernel::isa::prefetch;
 use crate::kernel::isa::{Job, Lanes, MAX_WIDTH};
 
-/// The low 61 bits of a lazy value differ from its residue by its top three bits, so by less than
-/// 8 either way. A residue near zero could thus look like one near 2^61, and be dropped. With
-/// this added first, a residue `v < limit` always shows as less than `v + 2 · BIAS`.
-const BIAS: u64 = 8;
-
 /// Room for the survivors of one call.
 pub(crate) const ROOM: usize = 256 + MAX_WIDTH;
 
@@ -42,6 +37,7 @@ pub(super) struct Filter<'a, E> {
 }
 
 impl<E: Evaluate> Job for Filter<'_, E> {
+    const NARROW: bool = E::NARROW;
     type Output = Progress;
 
     #[inline(always)]
@@ -49,10 +45,8 @@ impl<E: Evaluate> Job for Filter<'_, E> {
         let (mut read, mut kept) = (0, 0);
         for keys in self.keys.chunks_exact(Block::WIDTH) {
             prefetch::ahead_of(keys);
-            let biased = self.function.evaluate(block, keys, BIAS);
             read += Block::WIDTH;
-            if block.may_be_below(biased, self.limit + 2 * BIAS) {
-                let hashes = block.reduce(block.sub(biased, block.splat(BIAS)));
+            if let Some(hashes) = self.function.evaluate_below(block, keys, self.limit) {
                 kept += self.keep(block, hashes, read - Block::WIDTH, kept);
                 if kept > ROOM - MAX_WIDTH {
                     return Progress { read, kept };
@@ -114,6 +108,7 @@ pub(super) struct Map<'a, E> {
 }
 
 impl<E: Evaluate> Job for Map<'_, E> {
+    const NARROW: bool = E::NARROW;
     type Output = ();
 
     #[inline(always)]

@@ -2,10 +2,28 @@
 
 use crate::kernel::isa::Lanes;
 
+/// The low 61 bits of a lazy value differ from its residue by its top three bits, so by less than
+/// 8 either way. A residue near zero could thus look like one near 2^61, and be dropped. With
+/// this added first, a residue `v < limit` always shows as less than `v + 2 · BIAS`.
+pub(super) const BIAS: u64 = 8;
+
 /// A hash function that can be evaluated on a block of keys.
 pub(super) trait Evaluate {
+    /// See [`Job::NARROW`](crate::kernel::isa::Job::NARROW).
+    const NARROW: bool = false;
+
     /// The lazy hashes of the first `L::WIDTH` keys, each with `bias` added by wrapping.
     fn evaluate<L: Lanes>(&mut self, lanes: L, keys: &[u64], bias: u64) -> L::Words;
+
+    /// The canonical hashes of those keys, unless a quick test shows that none is below `limit ≤ P`.
+    #[inline(always)]
+    fn evaluate_below<L: Lanes>(&mut self, lanes: L, keys: &[u64], limit: u64) -> Option<L::Words> {
+        let biased = self.evaluate(lanes, keys, BIAS);
+        if !lanes.may_be_below(biased, limit + 2 * BIAS) {
+            return None;
+        }
+        Some(lanes.reduce(lanes.sub(biased, lanes.splat(BIAS))))
+    }
 }
 
 /// A polynomial with at least two canonical coefficients, lowest degree first.

@@ -4,6 +4,7 @@ mod bucket;
 mod exact;
 mod filter;
 mod horner;
+mod narrow;
 #[cfg(any(x86_kernels, neon_kernel))]
 mod screen;
 mod transpose;
@@ -11,7 +12,9 @@ mod two_level;
 
 pub(crate) use bucket::{BUCKETS, Bucket, bucket_of};
 use exact::Exact;
-pub(crate) use filter::{Progress, ROOM, Survivors};
+use filter::{Filter, Map, Progress};
+pub(crate) use filter::{ROOM, Survivors};
+use narrow::{Part, Splitter};
 
 use super::isa::Engine;
 
@@ -38,13 +41,31 @@ pub(crate) struct Memo {
 
 impl<'a> Kernel<'a> {
     /// Hashes every key into `hashes`, which is as long.
-    pub(crate) fn map(self, keys: &[u64], hashes: &mut [u64]) {
+    pub(crate) fn map(&self, keys: &[u64], hashes: &mut [u64]) {
         debug_assert_eq!(keys.len(), hashes.len());
-        self.exact().map(keys, hashes);
+        let Some(mut splitter) = Splitter::new(self, keys) else {
+            return self.exact().map(keys, hashes);
+        };
+        let mut done = 0;
+        while done < keys.len() {
+            let Part { keys, narrow } = splitter.part_from(done);
+            let hashes = &mut hashes[done..][..keys.len()];
+            match narrow {
+                Some(function) => self.engine.run(Map { function, keys, hashes }),
+                None => self.exact().map(keys, hashes),
+            }
+            done += keys.len();
+        }
     }
 
-    /// Hashes keys and writes the hashes below `limit ≤ P`, until the keys or the room run out.
-    pub(crate) fn filter(self, keys: &[u64], limit: u64, out: Survivors<'_>) -> Progress {
+    /// Starts to filter `keys`.
+    #[inline]
+    pub(crate) fn scan(&'a self, keys: &'a [u64]) -> Scan<'a> {
+        Scan { kernel: self, keys, splitter: Splitter::new(self, keys), read: 0 }
+    }
+
+    /// The filter for keys of any range.
+    fn filter(&self, keys: &[u64], limit: u64, out: Survivors<'_>) -> Progress {
         #[cfg(any(x86_kernels, neon_kernel))]
         if let Some(screen) = screen::Screen::of(self.exact(), &self.memo.form, keys.len(), limit) {
             return screen.filter(keys, limit, out);
@@ -52,8 +73,38 @@ impl<'a> Kernel<'a> {
         self.exact().filter(keys, limit, out)
     }
 
-    fn exact(self) -> Exact<'a> {
-        let Self { engine, r, coefficients, buckets, .. } = self;
+    fn exact(&self) -> Exact<'a> {
+        let Self { engine, r, coefficients, buckets, .. } = *self;
         Exact { engine, r, coefficients, buckets }
+    }
+}
+
+/// One pass of the filter over a slice of keys.
+pub(crate) struct Scan<'a> {
+    kernel: &'a Kernel<'a>,
+    keys: &'a [u64],
+    splitter: Option<Splitter<'a>>,
+    read: usize,
+}
+
+impl Scan<'_> {
+    /// How many keys have been read.
+    pub(crate) fn read(&self) -> usize {
+        self.read
+    }
+
+    /// Hashes some more keys, of which one at least must be left, and writes the hashes below
+    /// `limit ≤ P`. Returns their number. Indices count from the first key that this call reads.
+    pub(crate) fn filter(&mut self, limit: u64, out: Survivors<'_>) -> usize {
+        let Part { keys, narrow } = match &mut self.splitter {
+            Some(splitter) => splitter.part_from(self.read),
+            None => Part { keys: &self.keys[self.read..], narrow: None },
+        };
+        let progress = match narrow {
+            Some(function) => self.kernel.engine.run(Filter { function, keys, limit, out }),
+            None => self.kernel.filter(keys, limit, out),
+        };
+        self.read += progress.read;
+        progress.kept
     }
 }

@@ -15,7 +15,7 @@ use bytemuck::cast;
 
 use super::block::{self, Factor, Rough, Words};
 use super::form::Form;
-use crate::field::P;
+use crate::field::rotated;
 use crate::kernel::isa::{Avx2, Avx512, Lanes, Pair, Simd, Vector, align_stack, twice};
 
 /// In units of 2^−32. Each of the eight quarters loses less than 2^−16 through its fraction's
@@ -46,12 +46,6 @@ pub(super) fn mark_avx512(
 #[inline(always)]
 fn window(form: &Form, limit: u64) -> (u32, u32) {
     (((form.constant(limit) >> 29) + SLACK) as u32, ((limit >> 29) + SLACK + 2) as u32)
-}
-
-/// `value · 2^bits`, for a canonical value; canonical.
-#[inline(always)]
-fn rotated(value: u64, bits: u32) -> u64 {
-    value << bits & P | value >> (61 - bits)
 }
 
 /// For each quarter `i`, the first 16 bits and the next 16 of `r · 2^(16·i) / p` modulo 1, whose
