@@ -24,6 +24,8 @@ pub(crate) const EMPTY: u64 = u64::MAX;
 
 /// Words are padded to a multiple of this, so that no loop over them has a tail.
 const BLOCK: usize = 16;
+/// The darts of a short set are worked out for several rounds at a time, up to about this many.
+const DARTS: usize = 256;
 
 /// The number of rounds, the first included, in which a dart chooses its slot.
 pub(crate) const fn rounds(slots: usize) -> usize {
@@ -58,8 +60,8 @@ static MULTIPLIERS: [u32; rounds(MAX_SLOTS) + MAX_SLOTS] = {
 /// Throws darts, and keeps its working space from one call to the next.
 pub(crate) struct Thrower {
     engine: Engine,
-    /// For the [`Words`], and then for the darts of a round and for their slots.
-    room: Vec<u32>,
+    /// For the darts of some rounds, and then, as half words, for the [`Words`] and the darts' slots.
+    room: Vec<u64>,
     open: Vec<u16>,
 }
 
@@ -79,7 +81,7 @@ impl Thrower {
 struct Throw<'a> {
     hashes: &'a [u64],
     slots: &'a mut [u64],
-    room: &'a mut Vec<u32>,
+    room: &'a mut Vec<u64>,
     open: &'a mut Vec<u16>,
 }
 
@@ -97,11 +99,13 @@ impl Job for Throw<'_> {
         }
 
         let padded = n.next_multiple_of(BLOCK);
-        if room.len() < 4 * padded {
-            room.resize(4 * padded, 0);
+        let most = padded.max(DARTS);
+        let needed = most + padded + most / 2;
+        if room.len() < needed {
+            room.resize(needed, 0);
         }
-        let (words, rest) = room[..4 * padded].split_at_mut(2 * padded);
-        let (darts, targets) = rest.split_at_mut(padded);
+        let (darts, halves) = room[..needed].split_at_mut(most);
+        let (words, rest) = bytemuck::cast_slice_mut(halves).split_at_mut(2 * padded);
         let words = Words::of(hashes, words);
 
         // These guesses choose among ways to the same values. Each round should leave open the
@@ -111,18 +115,17 @@ impl Job for Throw<'_> {
         let search_cost = (6 + n / (10 * One::WIDTH)) as f32;
         let mut round = 1;
         while round < last && expected * search_cost > n as f32 {
-            words.write_darts(round, darts);
-            throw_round(n, darts, targets, round, slots);
             expected *= staying;
             round += 1;
         }
+        throw_rounds::<One>(n, words, round, darts, rest, slots);
         // A slot searched by itself costs about 128 more products than one among all the others.
         if round == last && expected * (128 + n) as f32 > (k * (8 + n)) as f32 {
             all_last_rounds(n, words, slots);
             return false;
         }
 
-        let mut open = list_open(slots, round, open);
+        let (mut open, darts) = (list_open(slots, round, open), &mut rest[..padded]);
         while round < last && !open.is_empty() {
             words.write_darts(round, darts);
             open = search_round(darts, round, slots, open);
@@ -220,6 +223,28 @@ impl<'a> Words<'a> {
             *dart = bits(high, low, multiplier);
         }
     }
+
+    /// Each hash's whole dart in `round`, and its slot of `k ≤ MAX_SLOTS`.
+    #[inline(always)]
+    fn write_round<L: Lanes>(self, round: usize, k: usize, darts: &mut [u64], targets: &mut [u32]) {
+        let (multiplier, k) = (MULTIPLIERS[round], k as u32);
+        let blocks = self.high.as_chunks::<BLOCK>().0.iter().zip(self.low.as_chunks::<BLOCK>().0);
+        let outs = darts.as_chunks_mut().0.iter_mut().zip(targets.as_chunks_mut().0);
+        for ((&high, &low), (darts, targets)) in blocks.zip(outs) {
+            let mut block = ([0; BLOCK], [0; BLOCK]);
+            for lane in 0..BLOCK {
+                let bits = bits(high[lane], low[lane], multiplier);
+                block.0[lane] = floor(round) | u64::from(bits);
+                block.1[lane] = if L::WIDTH == 1 {
+                    slot_of(bits, k as usize) as u32
+                } else {
+                    // The same, in products below 2^30, which stay in 32-bit lanes.
+                    ((bits >> 16) * k + (((bits & 0xFFFF) * k) >> 16)) >> 16
+                };
+            }
+            (*darts, *targets) = block;
+        }
+    }
 }
 
 #[inline(always)]
@@ -227,20 +252,35 @@ fn bits(high: u32, low: u32, multiplier: u32) -> u32 {
     high.wrapping_mul(multiplier).wrapping_add(low)
 }
 
-/// Throws the first `n` darts of a round. With their slots worked out beforehand, in `targets`,
-/// the CPU knows early which darts share one, and overlaps the others.
+/// Throws the first `n` darts of rounds 1 to `end − 1`. With their slots worked out beforehand, in
+/// `targets`, the CPU knows early which darts share one, and overlaps the others.
+///
+/// `darts` has room for one padded round at least, and `targets` is no shorter.
 #[inline(always)]
-fn throw_round(n: usize, darts: &[u32], targets: &mut [u32], round: usize, slots: &mut [u64]) {
-    assert!((1..=MAX_SLOTS).contains(&slots.len()) && darts.len() == targets.len());
-    for (target, &dart) in targets.iter_mut().zip(darts) {
-        *target = slot_of(dart, slots.len()) as u32;
-    }
-    let fours = darts.as_chunks::<4>().0.iter().zip(targets.as_chunks::<4>().0);
-    for (darts, targets) in fours.take(n.div_ceil(4)) {
-        for (&dart, &target) in darts.iter().zip(targets) {
-            // SAFETY: every target was just set by `slot_of`, as in `land`.
-            let slot = unsafe { slots.get_unchecked_mut(target as usize) };
-            lower(slot, floor(round) + u64::from(dart));
+fn throw_rounds<L: Lanes>(
+    n: usize,
+    words: Words<'_>,
+    end: usize,
+    darts: &mut [u64],
+    targets: &mut [u32],
+    slots: &mut [u64],
+) {
+    let (padded, mut round) = (words.high.len(), 1);
+    assert!((1..=MAX_SLOTS).contains(&slots.len()) && n <= padded && padded <= darts.len());
+    while round < end {
+        let mut count = 0;
+        while round < end && count + padded <= darts.len() {
+            let (darts, targets) = (&mut darts[count..][..padded], &mut targets[count..][..padded]);
+            words.write_round::<L>(round, slots.len(), darts, targets);
+            // The next round overwrites most of the padding.
+            (count, round) = (count + n.next_multiple_of(4), round + 1);
+        }
+        let fours = darts[..count].as_chunks::<4>().0.iter().zip(targets.as_chunks::<4>().0);
+        for (darts, targets) in fours {
+            for (&dart, &target) in darts.iter().zip(targets) {
+                // SAFETY: every target was just set to `slot_of` its dart's bits, as in `land`.
+                lower(unsafe { slots.get_unchecked_mut(target as usize) }, dart);
+            }
         }
     }
 }
