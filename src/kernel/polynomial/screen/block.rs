@@ -8,6 +8,8 @@ pub(super) type Factor<R> = <<R as Rough>::Lanes as Lanes>::Factor;
 
 /// Lanes that can estimate products of lazy values as fractions of p.
 pub(super) trait Rough: Copy {
+    /// Whether a block tests for keys below 2^60, which are their own field elements.
+    const TESTS_TOP_BITS: bool = false;
     type Lanes: Lanes;
     type Sum: Copy;
 
@@ -32,6 +34,7 @@ pub(super) trait Rough: Copy {
 }
 
 impl<A: Rough, B: Rough> Rough for Pair<A, B> {
+    const TESTS_TOP_BITS: bool = A::TESTS_TOP_BITS;
     type Lanes = Pair<A::Lanes, B::Lanes>;
     type Sum = (A::Sum, B::Sum);
 
@@ -76,22 +79,41 @@ pub(super) fn mark<One: Rough, Block: Rough>(
 ) {
     const { assert!(One::Lanes::WIDTH == 8 && Block::Lanes::WIDTH % 8 == 0) };
     let height = Block::Lanes::WIDTH / 8;
+    // K-mers of up to 30 bases pass the test. Random keys are spared it.
+    let tests = Block::TESTS_TOP_BITS && are_elements(&rows[0]);
     let mut blocks = rows.chunks_exact(height);
     let mut outs = marks[..rows.len()].chunks_exact_mut(height);
     for (rows, out) in blocks.by_ref().zip(outs.by_ref()) {
         prefetch::ahead_of(rows.as_flattened());
-        let bits = mark_block(block, form, rows.as_flattened(), limit);
+        let keys = &rows.as_flattened()[..Block::Lanes::WIDTH];
+        let bits = mark_block(block, form, keys, tests && are_elements(keys), limit);
         out.copy_from_slice(&bits.to_le_bytes()[..height]);
     }
     for (row, out) in blocks.remainder().iter().zip(outs.into_remainder()) {
-        *out = mark_block(one, form, row, limit) as u8;
+        *out = mark_block(one, form, row, false, limit) as u8;
     }
 }
 
 #[inline(always)]
-fn mark_block<R: Rough>(rough: R, form: &Form, keys: &[u64], limit: u64) -> u64 {
+fn are_elements(keys: &[u64]) -> bool {
+    let mut all = 0;
+    for key in keys {
+        all |= key;
+    }
+    all >> 60 == 0
+}
+
+#[inline(always)]
+fn mark_block<R: Rough>(
+    rough: R,
+    form: &Form,
+    keys: &[u64],
+    are_elements: bool,
+    limit: u64,
+) -> u64 {
     let lanes = rough.lanes();
-    let x = lanes.factor(lanes.element(lanes.load(keys), form.spread));
+    let keys = lanes.load(keys);
+    let x = lanes.factor(if are_elements { keys } else { lanes.element(keys, form.spread) });
     let m1 = rough.step::<1>(form, lanes.splat(form.chain[0]), &x);
     let m2 = rough.step::<2>(form, m1, &x);
     let sum = rough.linear(form, m1, m2);

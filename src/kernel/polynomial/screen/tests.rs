@@ -82,7 +82,9 @@ fn survivors_are_marked_in_their_own_lanes_and_few_others_are() {
     let (coefficients, spread) =
         (std::array::from_fn(|at| word(at) % P), field::spread(word(9) >> 8));
     let (form, limit) = (Form::new(spread, coefficients).unwrap(), P / 65);
-    let keys = Vec::from_iter((0..8 * 1999).map(word));
+    // Keys below 2^60 come first, then a few others among them, and then random ones.
+    let is_small = |at: usize| at < 1000 || at < 8000 && !at.is_multiple_of(37);
+    let keys = Vec::from_iter((0..8 * 1999).map(|at| word(at) >> if is_small(at) { 4 } else { 0 }));
     for (backend, marker) in markers() {
         let mut marks = vec![0; keys.len() / 8];
         marker.mark(&form, keys.as_chunks().0, limit, &mut marks);

@@ -80,6 +80,7 @@ fn first_step(v: Avx2, form: &Form, x: &[__m256i; 4]) -> __m256i {
 pub(super) struct Row(pub Avx2);
 
 impl Rough for Row {
+    const TESTS_TOP_BITS: bool = true;
     type Lanes = Pair<Avx2, Avx2>;
     /// Each lane's two halves add up to its estimate, in units of 2^−29.
     type Sum = (__m256i, __m256i);
