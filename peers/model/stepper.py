@@ -2,7 +2,8 @@
 
 On a CPU without AVX-512 the program is told that it has it. Those instructions are then passed
 over, and every mask reads as empty. That is the path that the loops take anyway, as their limit
-lets no key through, and the program checks that each loop read all its keys.
+lets no key through, and the program checks that each loop read all its keys. The search for
+the range of narrow keys may then stop early, so the narrow AVX-512 rows want a CPU that has it.
 """
 
 import ctypes

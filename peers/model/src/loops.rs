@@ -57,10 +57,10 @@ impl Enter for Neon {
 fn narrow(isa: impl Enter, block: impl Lanes + 'static) -> Run {
     let hashes = std::cell::RefCell::new([0; ROOM]);
     Box::new(move |keys| {
-        let run = isa.enter(black_box(FindRun(keys)));
-        let function = Shifted { base: run.low, reach: run.high - run.low, coefficients: &COEFFICIENTS };
+        black_box(isa.enter(black_box(FindRun(keys))));
+        let function = Shifted { base: 1 << 63, reach: 1 << 31, coefficients: &COEFFICIENTS };
         let out = Survivors { hashes: &mut hashes.borrow_mut(), indices: None };
-        let filter = black_box(Filter { function, keys: &keys[..run.len], limit: 1, out });
+        let filter = black_box(Filter { function, keys, limit: 1, out });
         assert_eq!(isa.enter(Mix(filter, block)).read, keys.len());
     })
 }

@@ -68,9 +68,10 @@ fn boundary() {
     black_box(KEYS);
 }
 
-/// Keys that every loop can take. No loop's instructions depend on them.
+/// Keys in a range that the narrow loops can take. Their top bit makes the others treat them as they
+/// do random keys.
 fn narrow_keys(count: usize) -> Vec<u64> {
-    peers::random_keys(1, count).into_iter().map(|key| key >> 33).collect()
+    peers::random_keys(1, count).into_iter().map(|key| 1 << 63 | key >> 33).collect()
 }
 
 fn main() {
