@@ -16,6 +16,8 @@ pub struct AtomicFile {
     /// A new file could not be what the old one is: another user's, or one with several names. So
     /// the old one gets the new bytes.
     in_place: bool,
+    /// Its length when it was last synced. It is only ever appended to.
+    synced: Option<u64>,
 }
 
 impl AtomicFile {
@@ -32,7 +34,7 @@ impl AtomicFile {
             }
             Err(error) => return Err(error),
         };
-        let mut draft = Self { file, name, target, in_place };
+        let mut draft = Self { file, name, target, in_place, synced: None };
         if let (Some((old, about)), false) = (old, in_place) {
             draft.in_place = !take_after(&draft.file, &old, about);
             // Some file systems have no modes. Then neither file has.
@@ -41,11 +43,26 @@ impl AtomicFile {
         Ok(draft)
     }
 
+    pub fn sync(&mut self) -> io::Result<()> {
+        let length = Some(self.file.metadata()?.len());
+        if !self.in_place && self.synced != length {
+            sync(&self.file)?;
+            self.synced = length;
+        }
+        Ok(())
+    }
+
+    /// Once this returns, the new file survives a loss of power.
     pub fn commit(mut self) -> io::Result<()> {
         if self.in_place {
             return self.overwrite();
         }
-        self.file.sync_all()?;
+        self.sync()?;
+        self.rename()?;
+        sync_folder(folder_of(&self.target))
+    }
+
+    fn rename(&mut self) -> io::Result<()> {
         #[cfg(target_os = "linux")]
         if self.name.is_none() {
             match link(&self.file, &self.target) {
@@ -69,7 +86,7 @@ impl AtomicFile {
         let name = self.name.insert(name);
         self.file.rewind()?;
         io::copy(&mut self.file, &mut copy)?;
-        copy.sync_all()?;
+        sync(&copy)?;
         fs::rename(name, &self.target)
     }
 
@@ -82,12 +99,12 @@ impl AtomicFile {
             self.file.seek(io::SeekFrom::Start(from))?;
             old.seek(io::SeekFrom::Start(from))?;
             io::copy(&mut io::Read::take(&self.file, to.saturating_sub(from)), old)?;
-            old.sync_all()
+            sync(old)
         };
         copy(&mut old, before, after).inspect_err(|_| drop(old.set_len(before)))?;
         copy(&mut old, 0, before.min(after))?;
         old.set_len(after)?;
-        old.sync_all()
+        sync(&old)
     }
 }
 
@@ -99,6 +116,46 @@ impl Drop for AtomicFile {
             let _ = fs::remove_file(name);
             drafts.retain(|it| it != name);
         }
+    }
+}
+
+/// Waits until a file is on disk, as far as its file system can tell.
+fn sync(file: &File) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use rustix::io::Errno;
+        let is_refusal = |error: &io::Error| {
+            let refusals =
+                [Errno::INVAL, Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOSYS, Errno::NOTTY];
+            Errno::from_io_error(error).is_some_and(|it| refusals.contains(&it))
+        };
+        // On macOS `sync_all` asks the drive itself to flush, which network mounts refuse though
+        // they take a plain `fsync`. Some file systems have no sync of either kind.
+        match file.sync_all() {
+            Err(error) if is_refusal(&error) => match rustix::fs::fsync(file).map_err(Into::into) {
+                Err(error) if is_refusal(&error) => Ok(()),
+                synced => synced,
+            },
+            synced => synced,
+        }
+    }
+    #[cfg(not(unix))]
+    match file.sync_all() {
+        // ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED.
+        Err(error) if matches!(error.raw_os_error(), Some(1 | 50)) => Ok(()),
+        synced => synced,
+    }
+}
+
+/// Makes the names in a folder last. Windows cannot open a folder for this, and nor can a user who
+/// may write it but not read it.
+pub fn sync_folder(folder: &Path) -> io::Result<()> {
+    match File::open(folder).and_then(|folder| sync(&folder)) {
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Ok(()),
+        // Some systems sync only what is open for writing.
+        #[cfg(unix)]
+        Err(error) if error.raw_os_error() == Some(libc::EBADF) => Ok(()),
+        synced => synced,
     }
 }
 

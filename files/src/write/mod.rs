@@ -9,6 +9,7 @@ pub mod pandas;
 pub mod parquet;
 pub mod process;
 pub mod records;
+pub mod replace;
 pub mod shape;
 pub mod text;
 pub mod verdicts;

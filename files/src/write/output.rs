@@ -18,6 +18,7 @@ const MOST_LINKS: usize = 40;
 /// `/dev/stdout`, are written through.
 pub struct Output {
     to: BufWriter<Target>,
+    path: PathBuf,
 }
 
 struct Target {
@@ -44,7 +45,17 @@ impl Output {
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         let (path, failure) = (path.as_ref(), failure(path.as_ref()));
         let place = Self::place(path).map_err(|error| Error::io(&failure, error))?;
-        Ok(Self { to: BufWriter::with_capacity(1 << 17, Target { place, failure }) })
+        let to = BufWriter::with_capacity(1 << 17, Target { place, failure });
+        Ok(Self { to, path: path.to_owned() })
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Whether a file at `path` would be replaced, and not written through.
+    pub(crate) fn replaces(path: &Path) -> bool {
+        matches!(end_of(path), Ok(End::Path(_)))
     }
 
     /// Refuses a path that cannot be written, before the work of making its content. A pipe or a
@@ -79,6 +90,17 @@ impl Output {
                 AtomicFile::new(target, None).map(Destination::AtomicFile)
             }
             Err(error) => Err(error),
+        }
+    }
+
+    /// Waits until all that was written is on disk, so that a commit has little left to do.
+    pub(crate) fn sync(&mut self) -> Result<()> {
+        self.flush().map_err(Error::of_io)?;
+        match self.to.get_mut() {
+            Target { place: Destination::AtomicFile(draft), failure } => {
+                draft.sync().map_err(|error| Error::io(failure, error))
+            }
+            _ => Ok(()),
         }
     }
 
