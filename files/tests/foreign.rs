@@ -144,6 +144,25 @@ fn files_made_to_be_large_stay_within_the_bound() {
 }
 
 #[test]
+fn signatures_that_repeat_one_another_may_unpack_further() {
+    let packed = |text: &[u8]| {
+        let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+        packer.write_all(text).unwrap();
+        packer.finish().unwrap()
+    };
+    let first = filled("", BottomK::new(200, &compat::sourmash(42)).unwrap(), 31, 999);
+    let entries =
+        Vec::from_iter((0..1500).map(|at| Entry::new(format!("{at}"), first.sketch.clone())));
+    let text = write(Format::Sig, &entries).unwrap();
+    assert!(text.len() > 64 * packed(&text).len() + (1 << 20));
+    assert_eq!(read(&packed(&text), &Choice::default()).unwrap(), entries);
+
+    let endless = format!(r#"[{{"signatures":[{{"mins":[{}"#, "1,".repeat(2 << 20));
+    assert!(refusal(&packed(endless.as_bytes())).contains("more than 64 times"));
+    assert!(refusal(&packed(&br#""mins""#.repeat(2 << 20))).contains("more than 256 times"));
+}
+
+#[test]
 fn what_is_not_supported_is_refused_by_name() {
     let changed = |format, entry, at: usize, byte| {
         let mut bytes = write(format, &[entry]).unwrap();

@@ -5,6 +5,8 @@ import json
 import os
 import random
 import subprocess
+import zipfile
+from pathlib import Path
 
 import minwise
 import pytest
@@ -181,6 +183,113 @@ def test_searching_a_sourmash_collection():
 
     run_sourmash("sketch translate full.fa -o protein.sig")
     assert "protein" in refusal("count protein.sig")
+
+
+@pytest.mark.parametrize(
+    ("kinds", "lost"),
+    [
+        ("dna -p k=21,k=31,k=51", "the sketches of kmers:21, the sketches of kmers:51"),
+        ("dna -p k=31,num=50", "the sketches by number"),
+        ("translate -p k=7", 'the molecule "protein"'),
+    ],
+)
+@pytest.mark.parametrize("name", ["db.zip", "db.sig.gz"])
+def test_a_database_is_not_replaced_by_a_part_of_itself(kinds, lost, name):
+    run_sourmash("sketch dna -p k=31,scaled=1000 half.fa mixed.fa -o wanted.sig")
+    run_sourmash(f"sketch {kinds} mixed.fa -o other.sig")
+    run_sourmash(f"sig cat wanted.sig other.sig -o {name}")
+    before, flags = Path(name).read_bytes(), f"--items kmers:31 -o {name}"
+    for job in ("sketch --each file", "intersect", "subtract"):
+        assert lost in refusal(f"{job} {name} long.fa --scaled 1000 {flags}")
+    assert "would overwrite" in refusal(f"merge {name} wanted.sig {flags}")
+    assert Path(name).read_bytes() == before
+
+
+def test_a_database_of_one_kind_grows_in_place():
+    run_sourmash("sketch dna -p scaled=10,abund -p scaled=100 half.fa mixed.fa -o db.zip")
+    before = signatures("db.zip")
+    run("minwise", "sketch db.zip long.fa -o db.zip")
+    assert signatures("db.zip")[:-1] == before
+
+    with zipfile.ZipFile("db.zip", "a") as archive:
+        archive.writestr("lineages.csv", "ident,species\n")
+    assert 'the file "lineages.csv"' in refusal("sketch db.zip full.fa -o db.zip")
+
+
+def test_sourmashs_other_databases_are_refused_by_name():
+    run_sourmash("sketch dna -p scaled=100 --name-from-first long.fa half.fa -o db.zip")
+    Path("taxa.csv").write_text("ident,superkingdom\nl,Bacteria\n")
+    Path("paths.txt").write_text("db.zip\n")
+    for name, line, cause in [
+        ("db.csv", "sig collect db.zip -F csv -o db.csv", "a manifest"),
+        ("db.sqlmf", "sig collect db.zip -o db.sqlmf", "SQLite"),
+        ("db.sqldb", "sig cat db.zip -o db.sqldb", "SQLite"),
+        ("db.sbt.json", "index db.sbt.json db.zip", "Bloom tree"),
+        ("db.sbt.zip", "index db.sbt.zip db.zip", "Bloom tree"),
+        ("db.rocksdb", "index -F rocksdb db.rocksdb db.zip", "RocksDB"),
+        ("db.lca.json", "lca index taxa.csv db.lca.json db.zip --scaled 100 -f", "LCA"),
+        ("db.lca.json.gz", "lca index taxa.csv db.lca.json.gz db.zip --scaled 100 -f", "LCA"),
+        ("paths.txt", "sig cat paths.txt -o again.zip", "a list of paths"),
+    ]:
+        run_sourmash(line)
+        for query in ("half.fa", "half.fa --items kmers:31", "db.zip"):
+            assert cause in refusal(f"search {query} {name}")
+        with pytest.raises(minwise.Error, match=cause):
+            minwise.sketch_file(["half.fa", name])
+    assert run("minwise", "count db.csv --format lines").split()[1] == "4"
+
+
+def test_a_zip_is_read_by_its_manifest():
+    run_sourmash("sketch dna -p scaled=100 long.fa half.fa -o db.zip")
+    with zipfile.ZipFile("db.zip") as source:
+        source.extractall("unpacked")
+        *members, manifest = source.namelist()
+        listing = source.read(manifest).decode()
+        with zipfile.ZipFile("odd.zip", "w") as odd, zipfile.ZipFile("short.zip", "w") as short:
+            for number, member in enumerate(members):
+                odd.writestr(f'genome "{number}", packed', source.read(member))
+                listing = listing.replace(member, f'"genome ""{number}"", packed"')
+            odd.writestr(manifest, listing)
+            for member in (members[0], manifest):
+                short.writestr(member, source.read(member))
+    assert signatures("odd.zip") == signatures("db.zip")
+    assert compat.load("odd.zip") == compat.load("db.zip")
+    assert run("minwise", "count odd.zip") == run("minwise", "count db.zip")
+    assert run("minwise", "count unpacked") == run("minwise", "count db.zip --union")
+    assert "which its manifest lists" in refusal("count short.zip")
+
+
+def test_names_that_repeat_are_told_apart():
+    def matches(line):
+        rows = map(json.loads, run("minwise", f"search {line} --json").splitlines())
+        return {row["b"]: row["jaccard"]["value"] for row in rows}
+
+    for name in ("half", "long"):
+        Path("contigs.fa").write_text(GENOMES[f"{name}.fa"])
+        run("mash", f"sketch -o {name}.msh contigs.fa")
+    run("mash", "paste both.msh half.msh long.msh")
+    found = matches("long.fa both.msh")
+    assert found["contigs.fa"] < found["contigs.fa#2"] == 1
+    assert list(minwise.Collection.from_files("both.msh")) == ["contigs.fa", "contigs.fa#2"]
+    before = dump("both.msh")
+    for job in ("sketch both.msh", "merge both.msh"):
+        run("minwise", f"{job} -o both.msh")
+        assert dump("both.msh") == before
+
+    run_sourmash("sketch dna -p scaled=100 -p scaled=1000 long.fa -o two.sig")
+    for flags in ("", "--scaled 100", "--scaled 500", "--scaled 2000"):
+        assert matches(f"long.fa two.sig {flags}") == {"long.fa": 1, "long.fa#2": 1}
+
+
+def test_near_identical_genomes_pack_well_and_are_read():
+    sketch = compat.sourmash(scaled=500)
+    sketch.insert(LONG)
+    compat.save("all.sig", [compat.Entry(sketch, f"isolate {at}") for at in range(2000)])
+    text = Path("all.sig").read_bytes()
+    Path("all.sig.gz").write_bytes(gzip.compress(text))
+    assert len(text) > 90 * Path("all.sig.gz").stat().st_size
+    assert len(compat.load("all.sig.gz")) == 2000
+    assert len(run("minwise", "search long.fa all.sig.gz --json").splitlines()) == 2000
 
 
 def test_python_makes_the_same_sketches():

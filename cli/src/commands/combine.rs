@@ -2,11 +2,8 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
-use minwise::{AnySketch, Scaled};
-use minwise_files::sketching::Stored;
+use anyhow::Result;
 
-use crate::message::usage;
 use crate::output;
 use crate::reading::{ReadingFlags, report_skipped};
 use crate::settings::SketchFlags;
@@ -32,33 +29,14 @@ pub enum Operation {
 }
 
 pub fn run(args: Args, operation: Operation) -> Result<()> {
-    type Apply = fn(&AnySketch, &AnySketch) -> minwise::Result<Scaled>;
-    let (verb, apply, or_one): (_, Apply, _) = match operation {
-        Operation::Intersect => {
-            ("intersect", AnySketch::intersect, ", or one folder or collection")
-        }
-        Operation::Subtract => ("subtract", AnySketch::subtract, ""),
-    };
     output::check_sketch_path(&args.output)?;
     let mut job = args.settings.job(&args.inputs, &args.reading);
     job.output = Some(args.output.clone());
     let inputs = args.settings.shared.open(&job)?;
-    let sets = match &args.inputs[..] {
-        [only]
-            if operation == Operation::Intersect && (only.is_dir() || inputs.has_collection()) =>
-        {
-            inputs.named_sets()?
-        }
-        [_] => bail!(usage(format!("{verb} needs two inputs or more{or_one}"))),
-        _ => inputs.union_of_each()?,
+    match operation {
+        Operation::Intersect => inputs.intersect()?,
+        Operation::Subtract => inputs.subtract()?,
     };
     report_skipped(&job.reading);
-
-    let (first, rest) = sets.split_first().context("the input holds no set")?;
-    let mut result: AnySketch = first.sketch.to_scaled().context(first.name.clone())?.into();
-    for set in rest {
-        let failed = || format!("cannot {verb} {}", set.name);
-        result = apply(&result, &set.sketch).with_context(failed)?.into();
-    }
-    Ok(Stored::Sketch(result).save(&args.output)?)
+    Ok(())
 }

@@ -113,6 +113,9 @@ fn read(args: &Args) -> Result<Vec<NamedSet>> {
         }
         inputs => inputs?,
     };
+    if let Some(input) = inputs.replaced_input() {
+        bail!(usage(format!("--plot would overwrite the input {}", input.display())));
+    }
     args.check_size(inputs.least_sets())?;
     let sets = inputs.named_sets()?;
     report_skipped(&job.reading);

@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
-use minwise_files::Source;
-use minwise_files::sketching::Stored;
+use anyhow::Result;
+use minwise_files::sketching::Job;
 
 use crate::output;
 use crate::reading::ReadingFlags;
@@ -24,13 +23,9 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     output::check_sketch_path(&args.output)?;
-    let (reading, choice) = (ReadingFlags::default().reading(), args.picking.choice());
-    let mut sources = Source::of_each(&args.sketches, &reading)?.into_iter().flatten();
-    let first = sources.next().context("there is no sketch to merge")?;
-    let mut union = Stored::read(&first, &reading, &choice)?;
-    for source in sources {
-        let failed = || format!("cannot merge {} and {}", first.name(), source.name());
-        union = union.merged(Stored::read(&source, &reading, &choice)?).with_context(failed)?;
-    }
-    Ok(union.save(&args.output)?)
+    let (mut job, choice) = (Job::new(args.sketches), args.picking.choice());
+    (job.reading, job.output) = (ReadingFlags::default().reading(), Some(args.output));
+    (job.settings.items, job.settings.seed) = (choice.items, choice.seed);
+    job.merge()?;
+    Ok(())
 }

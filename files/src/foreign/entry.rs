@@ -91,6 +91,11 @@ impl Entry {
         Ok(())
     }
 
+    /// Whether it has the counts of an older Mash.
+    pub(crate) fn has_unordered_counts(&self) -> bool {
+        !self.unordered_counts.is_empty()
+    }
+
     /// 0 if it has no such hash, or no abundances.
     fn abundance(&self, hash: u64) -> u64 {
         let at = self.sketch.hashes().and_then(|hashes| hashes.binary_search(&hash).ok());

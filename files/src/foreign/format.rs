@@ -7,6 +7,8 @@ use encoding_rs::Encoding;
 use memchr::memmem::find;
 use minwise::{AnySketch, Family, Sketch};
 
+use super::databases;
+
 /// A format of another tool's sketches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -70,12 +72,13 @@ pub(crate) fn recognise(name: &str, head: &[u8]) -> bool {
     let has = |text: &str| find(start, text.as_bytes()).is_some();
     let is_named = |endings: &[&str]| endings.iter().any(|ending| name.ends_with(ending));
     match start {
+        _ if databases::kind_of(head).is_some() => true,
         _ if is_mash(head) || is_named(&[".msh", ".theta"]) => true,
         // The words of the preamble, the version, the compact family, and the flag of a compact.
         [1..=3, 1..=4, 3, _, _, flags, ..] => flags & 0x08 != 0 && *flags < 0x40,
         [b'P', b'K', ..] => {
             let is_zip = matches!(start[2..], [3, 4, ..] | [5, 6, ..]);
-            is_zip && (has("signatures/") || has(".sig") || has("SOURMASH-MANIFEST"))
+            is_zip && ["signatures/", ".sig", ".sbt.", "SOURMASH-MANIFEST"].into_iter().any(has)
         }
         _ if !start.trim_ascii_start().starts_with(b"[") => false,
         _ if is_named(&[".sig", ".sig.gz"]) => true,

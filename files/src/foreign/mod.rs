@@ -17,9 +17,10 @@
 //!
 //! A file may come from anyone. Reading allocates at most [`MEMORY_FACTOR`] times its unpacked
 //! size and a megabyte, and nothing unpacks to more than [`UNPACK_FACTOR`] times its size and a
-//! megabyte.
+//! megabyte, or four times that if it is the text of signatures.
 
 mod capnp;
+mod databases;
 mod entry;
 mod format;
 mod mash;
@@ -28,13 +29,19 @@ mod theta;
 mod unpack;
 mod zip;
 
+pub(crate) use databases::{MANIFEST, check_folder, check_not_paths};
 pub use entry::{Choice, Entry};
 pub use format::SketchFormat;
 /// Another name for [`SketchFormat`].
 #[doc(no_inline)]
 pub use format::SketchFormat as Format;
 pub(crate) use format::recognise;
+pub(crate) use sourmash::listed;
+pub(crate) use unpack::Allowance;
 pub use unpack::UNPACK_FACTOR;
+pub(crate) use zip::has_manifest;
+
+use std::collections::BTreeSet;
 
 use crate::error::{Error, ErrorKind, Result};
 
@@ -49,11 +56,22 @@ pub const MEMORY_FACTOR: usize = 160;
 /// If the bytes are damaged, of no such format, or hold what minwise does not support. Also if
 /// `choice` leaves no sketch of a sourmash file, or sketches that cannot be compared.
 pub fn read(bytes: &[u8], choice: &Choice) -> Result<Vec<Entry>> {
-    let bytes = unpack::Allowance::of(bytes).gunzipped(bytes)?;
+    read_part(bytes, choice).map(|it| it.0)
+}
+
+/// The same, with a description of each thing in the file that was left out.
+pub(crate) fn read_part(bytes: &[u8], choice: &Choice) -> Result<(Vec<Entry>, BTreeSet<String>)> {
+    let bytes = Allowance::of(bytes).gunzipped(bytes)?;
     let bytes = format::without_mark(&bytes);
+    if let Some(kind) = databases::kind_of(&bytes) {
+        return Err(databases::refusal(kind));
+    }
+    let whole = |entries| (entries, BTreeSet::new());
     match SketchFormat::of_start(&bytes) {
-        Some(SketchFormat::Theta3 | SketchFormat::Theta4) => Ok(vec![theta::read(&bytes, choice)?]),
-        Some(SketchFormat::Msh) => mash::read(&bytes),
+        Some(SketchFormat::Theta3 | SketchFormat::Theta4) => {
+            Ok(whole(vec![theta::read(&bytes, choice)?]))
+        }
+        Some(SketchFormat::Msh) => mash::read(&bytes).map(whole),
         Some(SketchFormat::Sig | SketchFormat::SigGz) => {
             sourmash::chosen(sourmash::read(&bytes)?, choice)
         }

@@ -64,6 +64,8 @@ object!(Stored {
 pub(super) struct Signatures {
     pub entries: Vec<Entry>,
     pub others: BTreeSet<String>,
+    /// The other files of an archive.
+    pub files: BTreeSet<String>,
 }
 
 pub(super) fn read(bytes: &[u8]) -> Result<Signatures> {
@@ -147,23 +149,32 @@ fn read_entry(stored: Stored, items: Items, hash: &HashFunction) -> Result<Entry
     Ok(Entry { abundances, ..Entry::new("", sketch) })
 }
 
-/// The sketches that `choice` asks for, which must all have one kind and one length of k-mer.
+/// The first few of some descriptions.
+pub(crate) fn listed(names: impl IntoIterator<Item = String>) -> String {
+    Vec::from_iter(names.into_iter().take(8)).join(", ")
+}
+
+/// The sketches that `choice` asks for, which must all have one kind and one length of k-mer; and
+/// what that leaves out.
 pub(super) fn chosen(
-    Signatures { mut entries, others }: Signatures,
+    Signatures { mut entries, others, files }: Signatures,
     choice: &Choice,
-) -> Result<Vec<Entry>> {
-    let listed = |names: &mut dyn Iterator<Item = String>| Vec::from_iter(names.take(8)).join(", ");
+) -> Result<(Vec<Entry>, BTreeSet<String>)> {
     if entries.is_empty() && !others.is_empty() {
-        return Err(unsupported(FILE, listed(&mut others.into_iter())));
+        return Err(unsupported(FILE, listed(others)));
     }
     let lengths: BTreeSet<_> =
         entries.iter().flat_map(|it| it.sketch.items().kmer_length()).collect();
     let is_plain = lengths.len() + others.len() <= 1;
-    let has = listed(&mut lengths.iter().map(|k| format!("kmers:{k}")).chain(others));
+    let mut left_out = BTreeSet::from_iter(others.iter().map(|it| format!("the sketches of {it}")));
+    left_out.extend(files.iter().map(|it| format!("the file {it}")));
+    let has = listed(lengths.iter().map(|k| format!("kmers:{k}")).chain(others));
     let refusal = |cause: Message| Err(Error::worded(ErrorKind::Sketch, cause));
     match choice.items {
         Some(Items::Kmers(k)) if lengths.contains(&k) => {
             entries.retain(|it| it.sketch.items() == Items::Kmers(k));
+            let unchosen = lengths.iter().filter(|&&it| it != k);
+            left_out.extend(unchosen.map(|it| format!("the sketches of kmers:{it}")));
         }
         Some(items) if !entries.is_empty() => {
             return refusal(format!("it has {has}, and no {items}").into());
@@ -179,8 +190,10 @@ pub(super) fn chosen(
             ));
         };
         entries.retain(|it| is_scaled(it) == scaled);
+        left_out
+            .insert(if scaled { "the sketches by number" } else { "the scaled sketches" }.into());
     }
-    Ok(entries)
+    Ok((entries, left_out))
 }
 
 /// The MD5 of the length and the hashes, in decimal, with nothing between.

@@ -1,41 +1,70 @@
 //! Gzip, and the limit on what a file may unpack to.
 
 use std::borrow::Cow;
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 
 use flate2::Compression;
 use flate2::bufread::MultiGzDecoder;
 use flate2::write::GzEncoder;
+use memchr::memmem::find;
 
 use super::entry::damaged;
 use crate::error::{Error, ErrorKind, Result};
 
 /// The most bytes that one byte of a compressed file may unpack to. Hashes are random, so real
-/// files give less than five.
+/// files give less than five, unless their sketches repeat one another.
 pub const UNPACK_FACTOR: usize = 64;
-const SPARE: usize = 1 << 20;
+/// The signatures of near-identical genomes do repeat, so their text may unpack this much further.
+const SIGNATURE_FACTOR: usize = 4;
+/// Bytes are judged this many at a time, and any file may unpack to this many.
+const STEP: usize = 1 << 20;
 
-/// How many more bytes a file may unpack to.
-pub(super) struct Allowance(usize);
+/// The limit on what a file unpacks to.
+pub(crate) struct Allowance<'a> {
+    /// The bytes of the file, or as many as have been read.
+    packed: Box<dyn Fn() -> usize + 'a>,
+    spent: usize,
+}
 
-impl Allowance {
-    pub(super) fn of(file: &[u8]) -> Self {
-        Self(file.len().saturating_mul(UNPACK_FACTOR).saturating_add(SPARE))
+impl<'a> Allowance<'a> {
+    pub(super) fn of(file: &'a [u8]) -> Self {
+        Self::of_stream(|| file.len())
     }
 
-    pub(super) fn read(&mut self, from: impl Read) -> Result<Vec<u8>> {
+    /// For a file of which `packed` bytes have been read so far.
+    pub fn of_stream(packed: impl Fn() -> usize + 'a) -> Self {
+        Self { packed: Box::new(packed), spent: 0 }
+    }
+
+    /// All of `from`, or an error as soon as that is too much.
+    pub fn read_all(&mut self, mut from: impl Read) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        let read = from.take((self.0 as u64).saturating_add(1)).read_to_end(&mut bytes);
-        read.map_err(|error| damaged("compressed sketch", error))?;
-        self.0 = self.0.checked_sub(bytes.len()).ok_or_else(|| {
-            let cause = format!("it unpacks to more than {UNPACK_FACTOR} times its size");
-            Error::new(ErrorKind::Limit, cause + ", as no file of sketches does")
-        })?;
-        Ok(bytes)
+        loop {
+            let count = from.by_ref().take(STEP as u64).read_to_end(&mut bytes)?;
+            let has_sketch = find(&bytes[bytes.len() - count..], br#""mins""#).is_some();
+            self.spent += if has_sketch { count.div_ceil(SIGNATURE_FACTOR) } else { count };
+            if self.spent > (self.packed)().saturating_mul(UNPACK_FACTOR).saturating_add(STEP) {
+                let factor = UNPACK_FACTOR * if has_sketch { SIGNATURE_FACTOR } else { 1 };
+                let advice = "if it is a file of sketches that you trust, unpack it first";
+                let cause = format!("it unpacks to more than {factor} times its size; {advice}");
+                return Err(Error::new(ErrorKind::Limit, cause).into());
+            }
+            if count < STEP {
+                return Ok(bytes);
+            }
+        }
+    }
+
+    /// The same from a decoder, whose failure means damage.
+    pub(super) fn read(&mut self, from: impl Read) -> Result<Vec<u8>> {
+        let failed = |error: io::Error| {
+            error.downcast().unwrap_or_else(|it| damaged("compressed sketch", it))
+        };
+        self.read_all(from).map_err(failed)
     }
 
     /// `bytes`, unpacked if they are gzip.
-    pub(super) fn gunzipped<'a>(&mut self, bytes: &'a [u8]) -> Result<Cow<'a, [u8]>> {
+    pub(super) fn gunzipped<'b>(&mut self, bytes: &'b [u8]) -> Result<Cow<'b, [u8]>> {
         match bytes {
             [0x1f, 0x8b, ..] => self.read(MultiGzDecoder::new(bytes)).map(Cow::Owned),
             _ => Ok(Cow::Borrowed(bytes)),

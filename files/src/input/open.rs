@@ -8,8 +8,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use minwise::{Items, SketchKind};
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::foreign::{self, UNPACK_FACTOR};
+use crate::error::{Error, Result};
+use crate::foreign::{self, Allowance};
 use crate::input::content::{Content, Input, Text};
 use crate::input::detect::binary;
 use crate::input::detect::decide::{self, Detected, Remark};
@@ -89,7 +89,7 @@ impl Opening<'_> {
         let (name, reading) = (self.name.to_owned(), self.reading.clone());
         let warning = format!("{name} lacks the end marker of BGZF, so it is probably truncated");
         let unfinished = move || reading.warn_once(&warning);
-        let packed = Arc::default();
+        let packed = Arc::<AtomicU64>::default();
         let (buffer, layers) =
             unpack::unpacked(Buffer::new(Counted(reader, Arc::clone(&packed)))?, unfinished)?;
         let (head, reading) = (buffer.data(), self.reading);
@@ -102,9 +102,12 @@ impl Opening<'_> {
         }
         if reading.format.is_none()
             && reading.selected().is_empty()
-            && foreign::recognise(&name, head)
+            && (foreign::recognise(&name, head)
+                || foreign::has_manifest(head, self.file.as_deref())?)
         {
-            return foreign_bytes(buffer, &packed).map(Opened::Foreign);
+            // It states no length, so what it unpacks to is held to a multiple of its size.
+            let mut allowance = Allowance::of_stream(|| packed.load(Relaxed) as usize);
+            return allowance.read_all(buffer.into_reader()).map(Opened::Foreign);
         }
 
         let (named, mut remarks) = (Named::of(&name), Vec::new());
@@ -255,20 +258,4 @@ impl Opening<'_> {
         remarks.push(("encoding", text));
         encoding
     }
-}
-
-/// All of another tool's file, of which `packed` bytes have been read. It states no length, so what
-/// it unpacks to is held to a multiple of its size.
-fn foreign_bytes(buffer: Buffer, packed: &AtomicU64) -> io::Result<Vec<u8>> {
-    const STEP: u64 = 1 << 20;
-    let (mut reader, mut bytes) = (buffer.into_reader(), Vec::new());
-    while reader.by_ref().take(STEP).read_to_end(&mut bytes)? > 0 {
-        if bytes.len() as u64 > UNPACK_FACTOR as u64 * packed.load(Relaxed) + STEP {
-            let cause = format!(
-                "it unpacks to more than {UNPACK_FACTOR} times its size, as no file of sketches does"
-            );
-            return Err(Error::new(ErrorKind::Limit, cause).into());
-        }
-    }
-    Ok(bytes)
 }

@@ -1,5 +1,7 @@
 //! The inputs as the entries of a Mash or sourmash file, named and described as that tool does.
 
+use std::collections::BTreeSet;
+
 use minwise::{AnySketch, Sketch};
 use rayon::prelude::*;
 
@@ -7,7 +9,7 @@ use super::function::Tool;
 use super::inputs::{InputFile, Inputs};
 use super::job::Grouping;
 use super::min_count::room_needed;
-use super::sets::check_names;
+use super::names::check_names;
 use super::stored::{Loaded, Stored};
 use crate::error::{Context, Error, ErrorKind, Result};
 use crate::foreign::Entry;
@@ -66,25 +68,32 @@ fn split(header: &str) -> (&str, &str) {
 impl Inputs<'_> {
     /// An entry for each file, record or stored member, or else one of everything.
     pub(super) fn entries(&self) -> Result<Vec<Entry>> {
-        let files = self.all_files();
+        let mut files = self.all_files();
         if !self.is_split() {
+            // A union has the name and the comment of its first sketch.
+            if let Some((replaced, _)) = &self.replaced {
+                files.sort_by_cached_key(|it| !replaced.is(&it.source));
+            }
             return self.merged_entry(&files).map(|it| vec![it]);
         }
         let parts = files.par_iter().map(|&file| match self.stored(file)? {
-            Some(entries) => Ok(entries),
-            None if self.job.grouping == Grouping::EachRecord => self.records(file),
-            None => Ok(vec![self.of_files(&[file])?]),
+            Some(entries) => Ok((entries, true)),
+            None if self.job.grouping == Grouping::EachRecord => Ok((self.records(file)?, false)),
+            None => Ok((vec![self.of_files(&[file])?], false)),
         });
         let parts = parts.collect::<Result<Vec<_>>>()?;
         let origins = Vec::from_iter(files.iter().map(|it| it.source.name()));
-        let named = parts.iter().zip(&origins);
-        check_names(
-            named.flat_map(|(part, origin)| part.iter().map(move |it| (it.label(), &**origin))),
-        )?;
-        if parts.iter().all(Vec::is_empty) {
+        // These formats let a name repeat, so one that does within a stored file stays as it is.
+        let names = parts.iter().zip(&origins).flat_map(|((part, is_stored), origin)| {
+            let mut seen = BTreeSet::new();
+            let labels = part.iter().map(Entry::label);
+            labels.filter(move |&it| !is_stored || seen.insert(it)).map(move |it| (it, &**origin))
+        });
+        check_names(names)?;
+        if parts.iter().all(|it| it.0.is_empty()) {
             return Err(Error::new(ErrorKind::Unreadable, "the input has no sequence to sketch"));
         }
-        Ok(parts.into_iter().flatten().collect())
+        Ok(parts.into_iter().flat_map(|it| it.0).collect())
     }
 
     fn merged_entry(&self, files: &[&InputFile]) -> Result<Entry> {

@@ -1,7 +1,6 @@
 //! The files to read, and the settings that they and the job agree on.
 
-use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use minwise::{AnySketch, Items, Sketch};
@@ -9,14 +8,17 @@ use minwise::{AnySketch, Items, Sketch};
 use super::collection_file::CollectionFile;
 use super::function::Tool;
 use super::job::{Grouping, Job};
+use super::replace::ReplacedInput;
 use super::settings::{Settings, is_blank};
 use super::stored::{Loaded, Stored};
 use crate::error::{Context, Error, ErrorKind, Result};
-use crate::input::content::{Input, ValueType};
-use crate::input::open::Opened;
+use crate::foreign;
+use crate::input::content::{Content, Input, ValueType};
+use crate::input::format::Format;
 use crate::input::source::Source;
 use crate::message::message;
 use crate::options::{Reading, locked};
+use crate::write::replace::is_same_file;
 
 /// A file to read.
 pub(super) struct InputFile {
@@ -45,6 +47,8 @@ pub struct Inputs<'a> {
     pub(super) files: Vec<Vec<InputFile>>,
     /// The sketch of a raw input that has no items.
     pub(super) empty: AnySketch,
+    /// The input that is also the output, and what it holds.
+    pub(super) replaced: Option<(ReplacedInput, Stored)>,
     /// Whether the kind of item was chosen by the format of the first input.
     pub(super) guessed: bool,
     /// The types of the values of the raw inputs so far, each with the first input that has it.
@@ -124,9 +128,12 @@ impl<'a> Inputs<'a> {
             }
             reading.labels.clone_from(names);
         }
-        let mut sources = Source::of_each(&job.inputs, &reading)?;
-        if let Some(output) = job.output.as_ref().and_then(|it| fs::canonicalize(it).ok()) {
-            leave_out(&output, &mut sources, &reading)?;
+        let mut sources = sources_of(&job.inputs, &reading)?;
+        let replaced = ReplacedInput::find(job, &sources)?;
+        // A second run must not read the output of the first.
+        if let Some(output) = job.output.as_ref().filter(|it| it.is_file()) {
+            let is_output = |it: &Source| it.in_folder() && is_same_file(it.path(), output);
+            sources.iter_mut().for_each(|files| files.retain(|it| !is_output(it)));
         }
         let file =
             |source| InputFile { source, members: None, collection: None, held: None.into() };
@@ -148,7 +155,24 @@ impl<'a> Inputs<'a> {
         let given = settings.asked_items().or(stored_items).or(settings.tool.and_then(Tool::items));
         let items = given.or(raw_items.unwrap_or(void_items)).unwrap_or(Items::Lines);
         let empty = stored.unwrap_or(fresh).with_items(items)?;
-        Ok(Self { job, reading, files, empty, guessed: given.is_none(), seen: Mutex::default() })
+        settings.warn_of_small_k(&empty, &reading);
+        let choice = settings.choice(Some(&empty));
+        let replaced =
+            replaced.map(|mut it| it.take_sketches(&choice).map(|old| (it, old))).transpose()?;
+        Ok(Self {
+            job,
+            reading,
+            files,
+            empty,
+            replaced,
+            guessed: given.is_none(),
+            seen: Mutex::default(),
+        })
+    }
+
+    /// The input that the job's output would replace, if any. It is a stored sketch or collection.
+    pub fn replaced_input(&self) -> Option<&Path> {
+        self.replaced.as_ref().map(|it| &*it.0.path)
     }
 
     /// An empty sketch with the settings of those that will be made.
@@ -185,9 +209,25 @@ impl<'a> Inputs<'a> {
             || Loaded::open(&file.source, reading, (!self.guessed).then_some(items), &choice);
         let content = held.map_or_else(open, Ok)?;
         if let Loaded::Raw(input) = &content {
+            if let (Content::Text(text), Some(_), None) =
+                (&input.content, items.kmer_length(), reading.format)
+                && input.format() == Format::Lines
+            {
+                foreign::check_not_paths(text.buffer.data()).map_err(|it| it.at(input.name()))?;
+            }
             self.check_kind(input)?;
         }
         Ok(content)
+    }
+
+    /// Says so if a stored file is about to be used without its abundances.
+    pub(super) fn note_unused_abundances(&self, file: &InputFile, stored: &Stored) {
+        if matches!(stored, Stored::Foreign(all) if all.iter().any(|it| it.abundances.is_some())) {
+            let name = file.source.name();
+            let note =
+                message!("{} has abundances, which are not used: each hash counts once", name);
+            self.reading.remark("abundances", note);
+        }
     }
 
     /// Opens a file that has been seen to be raw.
@@ -200,21 +240,11 @@ impl<'a> Inputs<'a> {
     }
 }
 
-/// Leaves out `output` where a folder holds it, so that a second run does not read the first's.
-/// Refuses an `output` that is a raw input.
-fn leave_out(output: &Path, sources: &mut [Vec<Source>], reading: &Reading) -> Result<()> {
-    let is_output = |it: &Source| {
-        it.size().is_some() && fs::canonicalize(it.path()).is_ok_and(|it| it == output)
-    };
-    if let Some(source) = sources.iter().flatten().find(|it| is_output(it))
-        && source.size() != Some(0)
-        && CollectionFile::open(source)?.is_none()
-        && let Opened::Raw(_) = source.open(reading, None)?
-    {
-        return Err(Error::usage(message!("<output> would overwrite the input {}", source.name())));
-    }
-    for of_input in sources {
-        of_input.retain(|it| !(it.in_folder() && is_output(it)));
-    }
-    Ok(())
+/// The files of each of the job's inputs, without what sourmash keeps beside its signatures.
+pub(super) fn sources_of(inputs: &[PathBuf], reading: &Reading) -> Result<Vec<Vec<Source>>> {
+    inputs.iter().try_for_each(|path| foreign::check_folder(path))?;
+    let mut sources = Source::of_each(inputs, reading)?;
+    let is_manifest = |it: &Source| it.in_folder() && it.path().ends_with(foreign::MANIFEST);
+    sources.iter_mut().for_each(|files| files.retain(|it| !is_manifest(it)));
+    Ok(sources)
 }

@@ -38,8 +38,8 @@ pub struct Job {
     pub settings: Settings,
     /// Which items make one set.
     pub grouping: Grouping,
-    /// Where [`run`](Self::run) stores the result. It is left out of the folders that are read, and
-    /// may be an input only if it is a stored sketch or collection.
+    /// Where [`run`](Self::run) stores the result. It is left out of the folders that are read. It
+    /// may replace an input only if all that this held is in the result, or is dropped by a setting.
     pub output: Option<PathBuf>,
     /// Whether a Theta file is written in version 4, which is compressed, or in version 3.
     pub theta_version: Option<u8>,
@@ -123,7 +123,11 @@ impl Inputs<'_> {
         } else {
             Stored::Sketch(self.union()?)
         };
-        self.job.output.iter().try_for_each(|path| made.save_as(path, format))?;
+        match (&self.replaced, &self.job.output) {
+            (Some((replaced, old)), _) => replaced.commit(self.job, old, &made, None, format)?,
+            (None, Some(path)) => made.save_as(path, format)?,
+            (None, None) => {}
+        }
         Ok(made)
     }
 

@@ -9,6 +9,7 @@
 //! The `minwise` command and the Python package read every file through here.
 
 mod collection_file;
+mod combine;
 mod entries;
 mod function;
 pub(crate) mod groups;
@@ -16,7 +17,9 @@ mod inputs;
 mod job;
 mod kinds;
 mod min_count;
+mod names;
 pub(crate) mod path;
+mod replace;
 mod search;
 mod sets;
 mod settings;

@@ -1,6 +1,7 @@
 //! The first input as queries, and the others as a database to search for them.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
 
 use minwise::{Hit, Search, Sketch};
 use rayon::prelude::*;
@@ -8,8 +9,10 @@ use rayon::prelude::*;
 use super::collection_file::CollectionFile;
 use super::inputs::{InputFile, Inputs};
 use super::job::Grouping;
-use super::sets::{Members, NamedSet, Sets, check_names};
+use super::names::renamed_repeats;
+use super::sets::{Members, NamedSet, Sets};
 use crate::error::{Context, Result};
+use crate::message::message;
 
 /// A stored collection is read in blocks of about this many bytes, which stay in the second-level
 /// cache from the copy to the count.
@@ -18,7 +21,11 @@ const BLOCK: usize = 1 << 18;
 const RUN: usize = 32;
 
 /// The sets to search. Those of an uncompressed collection stay in its file.
-pub struct Database<'a>(Vec<SearchedFile<'a>>);
+pub struct Database<'a> {
+    files: Vec<SearchedFile<'a>>,
+    /// For each file, the new names of those of its sets whose name an earlier file has, by position.
+    renamed: Vec<HashMap<usize, String>>,
+}
 
 enum SearchedFile<'a> {
     OnDisk(&'a CollectionFile, String),
@@ -27,8 +34,9 @@ enum SearchedFile<'a> {
 
 /// What a search found: the best first, and then in the order of the inputs.
 pub struct Matches<'a> {
-    /// Runs of hits, each with the file that it is from.
-    runs: Vec<(&'a SearchedFile<'a>, Vec<Hit>)>,
+    database: &'a Database<'a>,
+    /// Runs of hits, each with the number of the file that it is from.
+    runs: Vec<(usize, Vec<Hit>)>,
     /// The bits of each hit's score, its run, and its place in that.
     order: Vec<(Reverse<u64>, u32, u32)>,
 }
@@ -44,10 +52,26 @@ impl Inputs<'_> {
         let queries = queries.transpose()?.flatten().map(Sets::into_named).unwrap_or_default();
         let files = Vec::from_iter(self.files.iter().skip(1).flatten());
         let files: Vec<_> = files.par_iter().map(|it| self.searched(it)).collect::<Result<_>>()?;
+        let mut renamed = vec![HashMap::new(); files.len()];
         if files.len() > 1 {
-            check_names(files.iter().flat_map(SearchedFile::names))?;
+            let places = files.iter().enumerate();
+            let places = places.flat_map(|(file, it)| (0..it.len()).map(move |at| (file, at)));
+            let places = Vec::from_iter(places);
+            let names = Vec::from_iter(places.iter().map(|&(file, at)| files[file].name(at)));
+            for (repeat, name) in renamed_repeats(&names) {
+                let (file, at) = places[repeat];
+                self.note_renamed(files[file].origin(), names[repeat], &name);
+                renamed[file].insert(at, name);
+            }
         }
-        Ok((queries, Database(files)))
+        Ok((queries, Database { files, renamed }))
+    }
+
+    /// Says that a set is shown under a new name, since a set of an earlier file has its own.
+    pub(super) fn note_renamed(&self, origin: &str, old: &str, new: &str) {
+        let note =
+            message!("the name \"{}\" comes again in {}, and is shown as {}", old, origin, new);
+        self.reading.remark("renamed", note);
     }
 
     fn searched<'f>(&self, file: &'f InputFile) -> Result<SearchedFile<'f>> {
@@ -67,10 +91,10 @@ impl Inputs<'_> {
 impl Database<'_> {
     /// The best `top` matches of a search, on the rayon pool. Messages call its query `query_name`.
     pub fn search(&self, search: &Search<'_>, query_name: &str, top: usize) -> Result<Matches<'_>> {
-        let each = self.0.par_iter().map(|file| {
+        let each = self.files.par_iter().enumerate().map(|(at, file)| {
             let failed = || format!("cannot search {} for {query_name}", file.origin());
             let runs = file.search(search).context(failed)?;
-            Ok(Vec::from_iter(runs.into_iter().map(|hits| (file, hits))))
+            Ok(Vec::from_iter(runs.into_iter().map(|hits| (at, hits))))
         });
         let runs = Vec::from_iter(each.collect::<Result<Vec<_>>>()?.into_iter().flatten());
         let mut order = Vec::new();
@@ -80,7 +104,7 @@ impl Database<'_> {
         }
         order.par_sort_by_key(|it| it.0);
         order.truncate(top);
-        Ok(Matches { runs, order })
+        Ok(Matches { database: self, runs, order })
     }
 }
 
@@ -99,7 +123,9 @@ impl Matches<'_> {
     pub fn get(&self, rank: usize) -> (&str, Hit) {
         let (_, run, at) = self.order[rank];
         let (file, hits) = &self.runs[run as usize];
-        (file.name(hits[at as usize].position()), hits[at as usize])
+        let (Database { files, renamed }, hit) = (self.database, hits[at as usize]);
+        let renamed = renamed[*file].get(&hit.position()).map(String::as_str);
+        (renamed.unwrap_or_else(|| files[*file].name(hit.position())), hit)
     }
 }
 
@@ -119,13 +145,11 @@ impl SearchedFile<'_> {
         }
     }
 
-    /// Each name, with the origin.
-    fn names(&self) -> impl Iterator<Item = (&str, &str)> {
-        let len = match self {
+    fn len(&self) -> usize {
+        match self {
             Self::OnDisk(file, _) => file.catalog.len(),
             Self::InMemory(sets) => sets.len(),
-        };
-        (0..len).map(|at| (self.name(at), self.origin()))
+        }
     }
 
     /// The matches, as runs that follow one another in the file.

@@ -1,21 +1,21 @@
 //! Named sets: what the inputs become when they are not made into one.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 
 use minwise::{AnySketch, Collection, Sketch};
 use rayon::prelude::*;
 
-use crate::error::{Context, Error, Result};
+use crate::error::{Context, Result};
 
 /// Whether a sketch holds anything, and if not, what that says of its set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fill {
     /// It holds some items.
     Items,
-    /// There was nothing in the input.
+    /// There was nothing in the input, and its items are not k-mers.
     Empty,
-    /// The input had content, or may have had, and none of it reached the sketch.
+    /// The input had content, or may have had, and none of it reached the sketch. Or it had no
+    /// sequence, which says nothing of a genome.
     NoEvidence,
 }
 
@@ -37,6 +37,7 @@ impl NamedSet {
         let is_unknown = || sketch.jaccard(&sketch).is_ok_and(|it| it.is_unknown());
         let fill = match sketch.is_empty() {
             false => Fill::Items,
+            true if sketch.items().kmer_length().is_some() => Fill::NoEvidence,
             true if has_content.unwrap_or_else(is_unknown) => Fill::NoEvidence,
             true => Fill::Empty,
         };
@@ -114,20 +115,6 @@ impl Sets {
     pub(super) fn names(&self) -> impl Iterator<Item = (&str, &str)> {
         (0..self.len()).map(|at| (self.name(at), &*self.origin))
     }
-}
-
-/// Fails if a name comes twice. Each comes with its origin.
-pub(super) fn check_names<'a>(names: impl Iterator<Item = (&'a str, &'a str)>) -> Result<()> {
-    let mut origins = HashMap::new();
-    for (name, origin) in names {
-        let cause = match origins.insert(name, origin) {
-            Some(first) if first == origin => format!(" in {origin}"),
-            Some(first) => format!(": in {first} and in {origin}"),
-            None => continue,
-        };
-        return Err(Error::mismatch(format!("the name \"{name}\" comes twice{cause}")));
-    }
-    Ok(())
 }
 
 /// One collection of all the sets, whose names differ, with the settings of `template`. Unless it

@@ -92,6 +92,24 @@ impl Settings {
         Ok(())
     }
 
+    /// Warns of a `k` that looks like the length of a k-mer, which is what Mash and sourmash mean by
+    /// it. With our own function, only the odd lengths that people choose are suspect.
+    pub(super) fn warn_of_small_k(&self, empty: &AnySketch, reading: &Reading) {
+        let is_theirs = Tool::of(empty.hash_function()).is_some_and(|it| it != Tool::Theta);
+        if let (Some(k @ ..=64), None, Items::Kmers(length)) = (self.k, self.items, empty.items())
+            && (is_theirs || k % 2 == 1)
+        {
+            reading.note(message!(
+                "<k={}> keeps {} hashes of {}-mers; for k-mers of {} bases, give <items=kmers:{}>",
+                k,
+                k,
+                length,
+                k,
+                k
+            ));
+        }
+    }
+
     /// The kind of item that the caller has chosen.
     pub(super) fn asked_items(&self) -> Option<Items> {
         self.items.or(self.like.as_ref().map(Sketch::items).filter(|&it| it != Items::Keys))

@@ -9,7 +9,8 @@ use super::groups::{Collector, collect_records};
 use super::inputs::{InputFile, Inputs};
 use super::job::Grouping;
 use super::min_count::most_room_needed;
-use super::sets::{self, Members, NamedSet, Sets, check_names};
+use super::names::check_names;
+use super::sets::{self, Members, NamedSet, Sets};
 use super::stored::Loaded;
 use crate::error::{Context, Error, Result};
 use crate::message::message;
@@ -83,6 +84,7 @@ impl Inputs<'_> {
         {
             match (self.load(file, &self.reading)?, grouping) {
                 (Loaded::Stored(stored), _) if stored.members().is_some() => {
+                    self.note_unused_abundances(file, &stored);
                     let members = stored.into_collection().and_then(|all| self.members(all));
                     return Ok(Some(Sets {
                         origin,

@@ -7,6 +7,7 @@ use std::path::Path;
 
 use minwise::{AnySketch, Collection, Items, Sketch, SketchKind};
 
+use super::names::renamed_repeats;
 use super::sets::name_order;
 use super::settings::is_blank;
 use crate::error::{Context, Error, ErrorKind, Result};
@@ -47,7 +48,7 @@ impl Loaded {
         let stored = match source.open(reading, items)? {
             Opened::Raw(input) => return Ok(Self::Raw(input)),
             Opened::Stored(bytes) => Stored::from_bytes(&bytes),
-            Opened::Foreign(bytes) => Stored::from_foreign(&bytes, choice),
+            Opened::Foreign(bytes) => foreign::read(&bytes, choice).and_then(Stored::from_entries),
         };
         Ok(Self::Stored(Box::new(stored.context(|| source.name())?)))
     }
@@ -63,7 +64,7 @@ fn no_sketch() -> Error {
 }
 
 impl Stored {
-    fn from_bytes(bytes: &[u8]) -> Result<Self> {
+    pub(super) fn from_bytes(bytes: &[u8]) -> Result<Self> {
         match SketchKind::of(bytes).map_err(damaged)? {
             Some(SketchKind::Collection) => Collection::from_bytes(bytes).map(Self::Collection),
             Some(kind @ SketchKind::LshIndex) => {
@@ -75,8 +76,7 @@ impl Stored {
         .map_err(damaged)
     }
 
-    fn from_foreign(bytes: &[u8], choice: &Choice) -> Result<Self> {
-        let entries = foreign::read(bytes, choice)?;
+    pub(super) fn from_entries(entries: Vec<Entry>) -> Result<Self> {
         if entries.is_empty() { Err(no_sketch()) } else { Ok(Self::Foreign(entries)) }
     }
 
@@ -109,6 +109,24 @@ impl Stored {
         }
     }
 
+    /// The name of each sketch, as [`into_collection`](Self::into_collection) gives them.
+    pub(super) fn names(&self) -> Vec<Cow<'_, str>> {
+        match self {
+            Self::Sketch(_) => vec!["#1".into()],
+            Self::Collection(all) => all.names().map(Cow::from).collect(),
+            Self::Foreign(entries) => names_of(entries),
+        }
+    }
+
+    /// The sketch at a position of [`names`](Self::names), with all that the file says of it.
+    pub(super) fn member(&self, at: usize) -> Cow<'_, Entry> {
+        match self {
+            Self::Sketch(it) => Cow::Owned(Entry::new("", it.clone())),
+            Self::Collection(all) => Cow::Owned(Entry::new(all.name(at), all.sketch(at))),
+            Self::Foreign(entries) => Cow::Borrowed(&entries[at]),
+        }
+    }
+
     /// The sketch of all its items.
     pub fn into_union(self) -> Result<AnySketch> {
         match self {
@@ -119,6 +137,7 @@ impl Stored {
     }
 
     /// Its members. A sketch without a name is called `#1`, `#2` and so on, by its position.
+    /// The repeats of a name are `name#2`, `name#3` and so on.
     pub fn into_collection(self) -> Result<Collection> {
         match self {
             Self::Collection(it) => Ok(it),
@@ -175,6 +194,11 @@ impl Stored {
     /// `None` is minwise's own format.
     pub(super) fn save_as(&self, path: &Path, format: Option<SketchFormat>) -> Result<()> {
         let mut out = Output::create(path)?;
+        self.write_as(format, &mut out)?;
+        out.commit()
+    }
+
+    pub(super) fn write_as(&self, format: Option<SketchFormat>, mut out: impl Write) -> Result<()> {
         let written = match (self, format) {
             (_, Some(format)) => out.write_all(&foreign::write(format, &self.entries()?)?),
             (Self::Sketch(it), None) => out.write_all(&it.to_bytes()),
@@ -184,9 +208,21 @@ impl Stored {
                 many => collection_of(many)?.write_to(&mut out),
             },
         };
-        written.map_err(Error::of_io)?;
-        out.commit()
+        written.map_err(Error::of_io)
     }
+}
+
+/// A name for each entry, and no two alike.
+fn names_of(entries: &[Entry]) -> Vec<Cow<'_, str>> {
+    let mut names =
+        Vec::from_iter(entries.iter().zip(1..).map(|(entry, at)| match entry.label() {
+            "" => Cow::Owned(format!("#{at}")),
+            label => Cow::Borrowed(label),
+        }));
+    for (at, name) in renamed_repeats(&names) {
+        names[at] = name.into();
+    }
+    names
 }
 
 /// The sketches of another tool's file as a collection. Bottom-k ones are cut to the least k among
@@ -197,8 +233,7 @@ fn collection_of(entries: &[Entry]) -> Result<Collection> {
     let smallest = sketches().filter(|it| it.k().is_some()).min_by_key(|it| it.k());
     let template = smallest.or_else(|| sketches().max_by_key(threshold)).ok_or_else(no_sketch)?;
     let mut all = Collection::new(template.clone())?;
-    for (at, entry) in entries.iter().enumerate() {
-        let name = if entry.label().is_empty() { &format!("#{}", at + 1) } else { entry.label() };
+    for (name, entry) in names_of(entries).iter().zip(entries) {
         let member = match (all.template(), &entry.sketch) {
             (AnySketch::Scaled(like), AnySketch::Scaled(it))
                 if it.threshold() != like.threshold()
@@ -221,11 +256,13 @@ fn merged_entries(mut all: Vec<Entry>, more: Vec<Entry>) -> Result<Vec<Entry>> {
     if let ([one], [other]) = (&mut all[..], &more[..]) {
         return one.merge(other).map(|()| all);
     }
-    let mut places: HashMap<_, _> = all.iter().map(|it| it.label().to_owned()).zip(0..).collect();
-    for entry in more {
+    let owned_names = |of| Vec::from_iter(names_of(of).into_iter().map(Cow::into_owned));
+    let (ours, theirs) = (owned_names(&all), owned_names(&more));
+    let mut places: HashMap<_, _> = ours.into_iter().zip(0..).collect();
+    for (name, entry) in theirs.into_iter().zip(more) {
         // The library names any difference of function or items.
         all.first().map(|first| first.sketch.jaccard(&entry.sketch)).transpose()?;
-        match *places.entry(entry.label().to_owned()).or_insert(all.len()) {
+        match *places.entry(name).or_insert(all.len()) {
             at if at < all.len() => all[at].merge(&entry)?,
             _ => all.push(entry),
         }

@@ -103,6 +103,7 @@ impl Inputs<'_> {
     ) -> Result<Partial> {
         match self.load(file, reading)? {
             Loaded::Stored(stored) => {
+                self.note_unused_abundances(file, &stored);
                 let stored = stored.into_union().and_then(|it| self.conform(it));
                 let union = stored.and_then(|it| merged(Some(it), all.sketch));
                 (all.sketch, all.has_stored) = (union.context(|| file.source.name())?, true);
