@@ -47,6 +47,7 @@
 //! | the near-duplicates in a corpus | [`Deduplicator`] |
 //! | a sketch for each group, by name | [`Collection`], from a [`CollectionBuilder`] |
 //! | every pair of many sets, or the best matches of one | [`Pairs`], [`Search`] |
+//! | many small sets inside a large input | [`screen`] |
 //!
 //! The sketches share their verbs: `insert`, `insert_slice`, `extend`, `clear`, `to_bytes`,
 //! `from_bytes`, and `merge` where it has a meaning. [`Sketch`] and [`Mergeable`] have them for
@@ -78,6 +79,7 @@ mod pairs;
 #[cfg(test)]
 #[allow(dead_code)]
 mod reference;
+pub mod screen;
 mod sketch;
 
 pub use collection::{Catalog, Collection, CollectionBuilder};
