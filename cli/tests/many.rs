@@ -261,7 +261,7 @@ fn inputs_that_yield_no_item_are_not_known_to_be_alike() {
     folder.write("none", "").write("x", "x\n").write("y", "y\n");
     assert_eq!(exact(&folder.json("compare none none --items words:3")["jaccard"]), 1.0);
     assert!(is_unknown(&folder.json("compare none none --items kmers:31")["jaccard"]));
-    assert!(is_unknown(&folder.json("compare x y --items ints --skip-bad")["jaccard"]));
+    folder.fails("compare x y --items ints --skip-bad", 1, "nothing could be read");
     assert!(is_unknown(&folder.json("compare x y --min-count 2")["jaccard"]));
 }
 

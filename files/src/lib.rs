@@ -53,5 +53,5 @@ pub use sketching::groups::{Collector, collect_records};
 pub use sketching::path::sketch_path;
 pub use write::annotation::{Value, ValueKind};
 pub use write::output::Output;
-pub use write::process::guard_process;
+pub use write::process::{guard_process, limit_malloc_arenas};
 pub use write::records::RecordWriter;

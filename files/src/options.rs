@@ -15,6 +15,7 @@ use crate::input::stream::encoding::Encoding;
 use crate::input::stream::newline::Newline;
 use crate::message::{Message, message};
 use crate::observer::Observer;
+use crate::records::all_skipped::{FileSkips, FolderSkips};
 
 /// Skipped records beyond these are counted but not named.
 pub(crate) const NAMED: usize = 10;
@@ -46,7 +47,8 @@ pub struct Reading {
     pub encoding: Option<Encoding>,
     /// What ends a line.
     pub newline: Option<Newline>,
-    /// Skip bad records and count them, instead of failing at the first.
+    /// Skip bad records and count them, instead of failing at the first. An input of which they are
+    /// all that there is still fails.
     pub skip_bad: bool,
     /// Where Parquet or Arrow from a pipe waits to be read; else the system's temporary folder.
     pub temp_dir: Option<PathBuf>,
@@ -61,6 +63,10 @@ pub struct Reading {
     pub(crate) partition: Partition,
     /// Whether a column of UUIDs is read by their spelling where text is wanted, and not as bytes.
     pub(crate) spells_uuids: bool,
+    /// Under `skip_bad`, what has been read of the folder that the file being opened is in,
+    pub(crate) folder_skips: Option<Arc<FolderSkips>>,
+    /// and of the file being read.
+    pub(crate) file_skips: Option<Arc<FileSkips>>,
     account: Arc<Account>,
 }
 
@@ -87,6 +93,16 @@ impl Reading {
         let observer = self.account.observer.clone();
         let account = Account { observer, silent: true, ..Account::default() };
         Self { account: Arc::new(account), ..self.clone() }
+    }
+
+    /// Whether all of a file in a folder was skipped.
+    pub(crate) fn was_skipped(&self, file: &str) -> bool {
+        self.folder_skips.as_ref().is_some_and(|folder| folder.was_skipped(file))
+    }
+
+    /// Whether this is a second reading, which has nothing new to find out about bad records.
+    pub(crate) fn is_silenced(&self) -> bool {
+        self.account.silent
     }
 
     /// What receives warnings and progress.

@@ -11,6 +11,7 @@ mod estimate;
 mod files;
 mod hash;
 mod input;
+mod interrupt;
 mod load;
 mod lsh;
 mod schemes;

@@ -1,8 +1,10 @@
 """`minwise.dedup`: the command's job on paths."""
 
 import json
+import signal
 import subprocess
 import sys
+import warnings
 
 import minwise
 import pyarrow as pa
@@ -90,3 +92,42 @@ def test_bad_calls_are_refused(shards):
         minwise.dedup([])
     with pytest.raises(TypeError, match="colum"):
         minwise.dedup(shards / "in", colum="text")
+
+
+def test_ids_must_be_of_one_type_in_all_shards(tmp_path):
+    pq.write_table(pa.table({"id": [1, 2]}), tmp_path / "a.parquet")
+    pq.write_table(pa.table({"id": ["2", "3"]}), tmp_path / "b.parquet")
+    with pytest.raises(minwise.Error, match=r"b\.parquet holds .*unlike the first input"):
+        minwise.dedup(tmp_path, column="id")
+    assert minwise.dedup(tmp_path, column="id", items="ints").kept == 3
+
+
+@pytest.mark.filterwarnings("ignore:skipped")
+def test_skipping_every_row_is_an_error(shards):
+    path = shards / "old.parquet"
+    before, options = path.read_bytes(), {"column": "text", "items": "ints", "skip_bad": True}
+    with pytest.raises(minwise.Error, match="nothing could be read"):
+        minwise.dedup(path, output=path, **options)
+    with pytest.raises(minwise.Error, match="nothing could be read"):
+        minwise.sketch_file(path, **options)
+    assert path.read_bytes() == before
+
+
+def test_ctrl_c_as_the_job_ends_leaves_the_index_and_it_can_be_run_again(tmp_path):
+    new, index, clean = tmp_path / "new", tmp_path / "all.mwi", tmp_path / "clean"
+    new.write_bytes(b"one\n")
+    minwise.dedup(new, save_index=index)
+    new.write_bytes(b"one\ntwo\n\xff\n")
+    before = index.read_bytes()
+    options = {"against": index, "save_index": index, "output": clean, "skip_bad": True}
+    with warnings.catch_warnings():
+        # Warnings are given once the outputs are in place.
+        warnings.simplefilter("always")
+        warnings.showwarning = lambda *_: signal.raise_signal(signal.SIGINT)
+        with pytest.raises(KeyboardInterrupt):
+            minwise.dedup(new, **options)
+    assert clean.exists() and index.read_bytes() == before
+    for _ in range(2):
+        with pytest.warns(UserWarning):
+            assert minwise.dedup(new, **options).kept == 1
+        assert clean.read_bytes() == b"two\n"

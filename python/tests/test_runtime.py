@@ -135,15 +135,65 @@ for values in (words, tuple(words), [*map(str.encode, words), 1, *words], []):
     assert direct == stable and len(stable.splitlines()) == 4
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a timer signal")
-def test_a_long_call_can_be_interrupted():
-    result = python("""
-import minwise, numpy, signal
-signal.signal(signal.SIGALRM, signal.default_int_handler)
-signal.setitimer(signal.ITIMER_REAL, 0.2)
-minwise.BottomK().extend(numpy.broadcast_to(1, 2**50))
+# Each setup makes a call that would take minutes, or for ever.
+LONG_CALLS = {
+    "column": "call = lambda: BottomK().extend(numpy.broadcast_to(1, 2**50))",
+    "slow keys": "keys = numpy.arange(2**24); call = lambda: MinHash(4096).extend(keys)",
+    "one document": """
+text = numpy.random.default_rng(0).choice(numpy.frombuffer(b"ACGT", "u1"), 2**21).tobytes()
+call = lambda: MinHash(16384, items="kmers:21").insert(text)""",
+    "query_all": """
+index, alike = LshIndex(), Signature.from_sets([[1]] * 15_000)
+index.insert_all(range(len(alike)), alike)
+call = lambda: index.query_all(alike, 1)""",
+    "clusters": """
+crowd = Deduplicator(1024, threshold=0.5)
+crowd.insert_all([*range(300), *range(300 * n, 300 * n + 200)] for n in range(1, 4000))
+call = crowd.clusters""",
+    "idle pipe": """call = lambda: sketch_file(f"/dev/fd/{os.pipe()[0]}")""",
+    "idle input": """os.dup2(os.pipe()[0], 0); call = lambda: dedup("-")""",
+    "no writer": """os.mkfifo("pipe"); call = lambda: sketch_file("pipe")""",
+}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a timer signal, and Linux's pipes")
+@pytest.mark.parametrize("setup", LONG_CALLS.values(), ids=LONG_CALLS)
+def test_a_long_call_can_be_interrupted(setup, tmp_path):
+    """A handler runs several times during the call, and its exception ends that."""
+    result = python(f"""
+import numpy, os, signal
+from minwise import *
+os.chdir({str(tmp_path)!r})
+{setup}
+alarms = iter([False, False, True])
+def handle(*_):
+    if next(alarms):
+        raise KeyboardInterrupt
+    signal.setitimer(signal.ITIMER_REAL, 0.01)
+signal.signal(signal.SIGALRM, handle)
+signal.setitimer(signal.ITIMER_REAL, 0.01)
+call()
 """)
-    assert "KeyboardInterrupt" in result.stderr
+    assert result.stderr.endswith("KeyboardInterrupt\n"), result.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_a_forked_child_may_use_all_but_a_running_iterator(tmp_path):
+    (tmp_path / "in").write_text("a\nb\na\n")
+    result = python(f"""
+import minwise, os
+path, copies = {str(tmp_path / "in")!r}, minwise.Deduplicator()
+copies.insert_all([[1]] * 200)
+found, sketch, pairs = minwise.dedup(path, memory=1), minwise.sketch_file(path), copies.pairs()
+if os.fork():
+    os.wait()
+else:
+    print(minwise.sketch_file(path) == sketch, minwise.dedup(path).kept, found[2].cluster)
+    print(len(list(copies.pairs())))
+    list(pairs)
+""")
+    assert result.stdout == "True 2 0\n19900\n"
+    assert "cannot go on in a forked child" in result.stderr
 
 
 def test_no_other_package_is_needed():

@@ -126,3 +126,19 @@ def test_a_bucket_is_cut_only_with_its_overlap():
     cut = list(_clusters._whole_buckets(table.to_batches(2), 2))
     assert max(map(len, cut)) < 9
     assert all(any(rows[at] in some and rows[at + 2] in some for some in cut) for at in range(2, 9))
+
+
+def test_only_the_results_checkpoint_is_left(cluster, tmp_path):
+    """This comes last, as a session keeps its checkpoint folder."""
+    frame, context = frame_of(cluster, [1, 2, 3], ["a", "b", "a"]), cluster.sparkContext
+    before = set(context._jsc.getPersistentRDDs())
+    local = dedup(frame, "id", "text")
+    assert len(set(context._jsc.getPersistentRDDs()) - before) == 1
+    context.setCheckpointDir(str(tmp_path))
+    with pytest.raises(ValueError, match="not unique"):
+        dedup(frame.union(frame), "id", "text")
+    assert not list(tmp_path.glob("*/rdd-*"))
+    stored = dedup(frame, "id", "text")
+    assert len(list(tmp_path.glob("*/rdd-*"))) == 1
+    for marked in local, stored:
+        assert [row.minwise_keep for row in marked.orderBy("id").collect()] == [True, True, False]

@@ -2,12 +2,14 @@
 
 mod print;
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use minwise_files::corpus::{Budget, Job, Summary};
 
 use crate::flags::Shared;
+use crate::is_closed_pipe;
 use crate::message::{note, usage};
 use crate::output::{self, Report};
 use crate::reading::{ReadingFlags, report_skipped};
@@ -99,20 +101,33 @@ pub fn run(args: Args) -> Result<()> {
     }
     let job = args.job()?;
     let mut printer = Printer::new(&args.report, args.needs_places(&job), !job.against.is_empty());
+    // The index is saved last, so that a job whose results could not be printed can be run again.
     if args.pairs {
-        output::to_stdout(|out| printer.pairs(&job, out))?;
+        job.with_pairs(|pairs| print_report(|out| printer.pairs(pairs, out)))?;
         report_skipped(&job.reading);
         return Ok(());
     }
-    let outcome = job.run()?;
+    let prepared =
+        job.prepare().map_err(anyhow::Error::from).map_err(|error| match &job.save_index {
+            Some(index) if is_closed_pipe(&error) => {
+                anyhow!("{error:#}; so the index {} is not saved", index.display())
+            }
+            _ => error,
+        })?;
     report_skipped(&job.reading);
     if args.report.json {
-        output::to_stdout(|out| printer.records(&outcome, out))?;
+        print_report(|out| printer.records(prepared.outcome(), out))?;
     } else if job.output.is_none() && job.output_dir.is_none() {
-        output::to_stdout(|out| printer.clusters(&outcome, out))?;
+        print_report(|out| printer.clusters(prepared.outcome(), out))?;
     }
-    summarise(&job, outcome.summary());
+    summarise(&job, prepared.commit()?.summary());
     Ok(())
+}
+
+/// A reader that has seen enough of a report, as `head` has, does not fail the job.
+fn print_report(print: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    output::to_stdout(print)
+        .or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })
 }
 
 fn summarise(job: &Job, summary: Summary) {

@@ -5,7 +5,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use minwise::Estimate;
-use minwise_files::corpus::{Job, Outcome, Pair, Place, Verdict};
+use minwise_files::corpus::{FoundPairs, Outcome, Pair, Place, Verdict};
 
 use crate::message::{PROGRESS, printable};
 use crate::output::{Report, estimate_json};
@@ -69,18 +69,15 @@ impl<'a> Printer<'a> {
         Ok(())
     }
 
-    /// Runs the job. Nothing is printed before its inputs have been read.
-    pub fn pairs(&mut self, job: &Job, out: &mut dyn Write) -> Result<()> {
-        let mut head =
-            Some(if self.report.json { "" } else { "a\tb\tjaccard\trecord_a\trecord_b\n" });
-        let mut start = |out: &mut dyn Write| {
-            head.take().map_or(Ok(()), |head| {
+    pub fn pairs(&mut self, pairs: FoundPairs<'_>, out: &mut dyn Write) -> Result<()> {
+        if !self.report.json {
+            writeln!(out, "a\tb\tjaccard\trecord_a\trecord_b")?;
+        }
+        let mut is_first = true;
+        pairs.try_for_each(|Pair { records: [a, b], places, jaccard, .. }| -> Result<()> {
+            if std::mem::take(&mut is_first) {
                 PROGRESS.clear();
-                out.write_all(head.as_bytes())
-            })
-        };
-        job.for_each_pair(|Pair { records: [a, b], places, jaccard, .. }| -> Result<()> {
-            start(out)?;
+            }
             if !self.report.json {
                 let (value, [first, second]) = (jaccard.value(), places.map(name));
                 return Ok(writeln!(out, "{a}\t{b}\t{value:.4}\t{first}\t{second}")?);
@@ -91,8 +88,7 @@ impl<'a> Printer<'a> {
                 locate("_b", places[1], out)?;
             }
             Ok(writeln!(out, "}}")?)
-        })?;
-        Ok(start(out)?)
+        })
     }
 
     fn estimate(&mut self, estimate: Estimate) -> Result<&str> {

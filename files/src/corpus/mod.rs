@@ -12,13 +12,15 @@ mod cluster;
 mod job;
 mod output;
 mod read;
+mod repeat;
 mod resources;
 mod run;
 mod settings;
 mod store;
 
 pub use budget::Budget;
-pub use cluster::pairs::Pair;
+pub use cluster::pairs::{FoundPairs, Pair};
 pub use job::Job;
 pub use output::outcome::{Outcome, Summary, Verdict};
+pub use run::Prepared;
 pub use store::records::Place;

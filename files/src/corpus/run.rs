@@ -8,18 +8,20 @@ use minwise::HashFunction;
 
 use super::budget::Budget;
 use super::cluster::linker::{self, Scope};
-use super::cluster::pairs::{self, Pair};
+use super::cluster::pairs::{FoundPairs, Pair};
 use super::job::Job;
 use super::output::files;
 use super::output::outcome::Outcome;
-use super::output::targets::{self, NewFolders};
+use super::output::targets::{self, Mirror, NewFolders};
 use super::read::collect::{self, Again, Shard};
+use super::repeat;
 use super::resources::Resources;
 use super::settings::{self, Kinds};
 use super::store::index::{self, Index};
 use super::store::records::Store;
 use super::store::spill_vec::temporary_file;
 use crate::message::message;
+use crate::write::replace::ReplaceCheck;
 use crate::{Error, ErrorKind, Output, RecordWriter, Result, Source};
 
 /// A thread takes about 500 bytes for each coefficient of the hash, so this many are about 1 GB.
@@ -38,7 +40,34 @@ struct Ready<'a> {
     job: &'a Job,
     kinds: Kinds,
     references: Vec<Reference>,
-    inputs: Vec<Source>,
+    /// Whether the job has run before, so that the index to be saved is there already.
+    is_repeat: bool,
+}
+
+/// A job whose outputs are in place, and whose index is written but not yet saved. If it is
+/// dropped, the index stays as it was, and the job can be run again.
+#[must_use = "the index is saved only by `commit`"]
+pub struct Prepared {
+    outcome: Outcome,
+    index: Option<Output>,
+    check: ReplaceCheck,
+}
+
+impl Prepared {
+    /// What the job found.
+    pub fn outcome(&self) -> &Outcome {
+        &self.outcome
+    }
+
+    /// Puts the index in its place, if the job has one.
+    ///
+    /// # Errors
+    ///
+    /// If that fails, or another job has saved the index since this one read it.
+    pub fn commit(self) -> Result<Outcome> {
+        self.index.map_or(Ok(()), |index| self.check.commit(index))?;
+        Ok(self.outcome)
+    }
 }
 
 impl Job {
@@ -55,17 +84,21 @@ impl Job {
     /// If the flags or a saved index disagree, an input is bad or changes, or a disk is full.
     /// Each output is then whole or as it was, and no temporary file is left.
     pub fn run(&self) -> Result<Outcome> {
-        let (mut ready, mut store) = Ready::new(self)?;
-        let (mut folders, inputs) = (NewFolders::default(), std::mem::take(&mut ready.inputs));
-        // The folder is only tried for now, so that an interrupt leaves none.
-        let (mut mirror, mut trial) = (None, NewFolders::default());
-        if let Some(folder) = &self.output_dir {
-            mirror = Some(targets::mirror(self, folder, &ready.corpus(), &inputs)?);
-            trial.create(folder)?;
-            Output::check(folder.join(".minwise"))?;
-        }
-        self.save_index.as_deref().map_or(Ok(()), Output::check)?;
-        drop(trial);
+        self.prepare()?.commit()
+    }
+
+    /// All of [`run`](Self::run) but its last step, for a caller that has more to do before the job
+    /// counts as done, such as printing the verdicts.
+    ///
+    /// # Errors
+    ///
+    /// As `run`.
+    pub fn prepare(&self) -> Result<Prepared> {
+        let (mut ready, inputs, mut store) = Ready::new(self)?;
+        let mirror = self.output_dir.as_deref();
+        let mirror =
+            mirror.map(|it| targets::mirror(self, it, &ready.corpus(), &inputs)).transpose()?;
+        let check = ready.check_outputs(mirror.as_ref(), &inputs)?;
         let lists = inputs.first().is_some_and(|source| self.takes_whole(source));
         let writer = match &self.output {
             Some(path) if !lists => Some(Mutex::new(RecordWriter::create(path)?)),
@@ -77,16 +110,23 @@ impl Job {
         let copies = self.folder_for_copies();
         let again = Again { folder: &copies, writer: writer.as_ref() };
         let again = (writer.is_some() || mirror.is_some()).then_some(again);
-        let (shards, empty) = collect::read(self, &ready.kinds, &inputs, again, &mut store)?;
-        let originals = store.take_originals();
+        let mut shards = collect::read(self, &ready.kinds, &inputs, again, &mut store)?;
+        for source in inputs.iter().filter(|source| source.was_skipped()) {
+            let what = || message!("the input {}, of which nothing could be read", source.name());
+            check.would_lose(source.path(), what)?;
+        }
+        let (store, originals, scope) =
+            ready.check_repeat(store, scope, &mut shards, mirror.as_ref())?;
         let links = linker::run(&store, originals, scope)?;
+        let empty = shards.iter().map(|shard| u64::from(shard.empty)).sum();
         let mut outcome = Outcome::of(store, links, scope.first, empty)?;
+        let mut folders = NewFolders::default();
         self.output_dir.as_deref().map_or(Ok(()), |folder| folders.create(folder))?;
         let index = ready.save_index(&outcome.store)?;
         outcome.store.keep_only_places();
 
-        // Outputs are put in place only once all are written, and the index last. A job that is
-        // run again after a failure must not find its own input in the index.
+        // Outputs are put in place only once all are written, and the index last. An index that
+        // has the input is then proof that the outputs are whole.
         let mut finished = Vec::new();
         if again.is_some() {
             outcome
@@ -94,26 +134,44 @@ impl Job {
                 .resources
                 .stage("writing", size_of_all(shards.iter().map(|it| it.source)));
         }
-        if let Some(mirror) = mirror {
-            finished = files::write_mirror(self, &outcome, &shards, &mirror, &mut folders)?;
+        if let Some(mirror) = &mirror {
+            finished =
+                files::write_mirror(self, &outcome, &shards, (mirror, &check), &mut folders)?;
         } else if let Some(path) = &self.output {
             let writer = writer.map(|it| it.into_inner().unwrap_or_else(PoisonError::into_inner));
             finished.push(self.write_one(path, writer, &outcome, &shards)?);
         }
-        finished.into_iter().chain(index).try_for_each(Output::commit)?;
-        folders.keep();
-        Ok(outcome)
+        for output in &mut finished {
+            output.sync()?;
+            self.reading.check_cancelled()?;
+        }
+        finished.into_iter().try_for_each(|output| check.commit(output))?;
+        folders.keep()?;
+        Ok(Prepared { outcome, index, check })
     }
 
     /// Visits every candidate pair that reaches the threshold and has a record of the input, in
-    /// order. With `against_only`, the other record is of the reference.
+    /// order. With `against_only`, the other record is of the reference. Then it saves the index.
     ///
     /// # Errors
     ///
     /// As [`run`](Self::run), and if the job has an output. It stops at a failure of `visit`.
     pub fn for_each_pair<E: From<Error>>(
         &self,
-        visit: impl FnMut(Pair<'_>) -> Result<(), E>,
+        mut visit: impl FnMut(Pair<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.with_pairs(|pairs| pairs.try_for_each(&mut visit))
+    }
+
+    /// [`for_each_pair`](Self::for_each_pair) for a caller that may want only some of the pairs, or
+    /// has more to do before the job counts as done. The index is saved if `consume` succeeds.
+    ///
+    /// # Errors
+    ///
+    /// As `for_each_pair`.
+    pub fn with_pairs<E: From<Error>>(
+        &self,
+        consume: impl FnOnce(FoundPairs<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         if self.output.is_some() || self.output_dir.is_some() {
             return Err(Error::usage(message!(
@@ -121,15 +179,14 @@ impl Job {
             ))
             .into());
         }
-        let (mut ready, mut store) = Ready::new(self)?;
-        self.save_index.as_deref().map_or(Ok(()), Output::check)?;
-        let inputs = std::mem::take(&mut ready.inputs);
+        let (mut ready, inputs, mut store) = Ready::new(self)?;
+        let check = ready.check_outputs(None, &inputs)?;
         let scope = ready.read_reference(&inputs, &mut store)?;
-        collect::read(self, &ready.kinds, &inputs, None, &mut store)?;
-        drop(store.take_originals());
-        // Before the pairs, whose reader may not want them all.
-        ready.save_index(&store)?.map_or(Ok(()), Output::commit)?;
-        pairs::for_each(&store, scope, visit)
+        let mut shards = collect::read(self, &ready.kinds, &inputs, None, &mut store)?;
+        let (store, _, scope) = ready.check_repeat(store, scope, &mut shards, None)?;
+        let index = ready.save_index(&store)?;
+        consume(FoundPairs::new(&store, scope))?;
+        Ok(index.map_or(Ok(()), |index| check.commit(index))?)
     }
 
     fn write_one(
@@ -180,7 +237,8 @@ impl Job {
 }
 
 impl<'a> Ready<'a> {
-    fn new(job: &'a Job) -> Result<(Self, Store)> {
+    /// Also gives the files of the input, and an empty store.
+    fn new(job: &'a Job) -> Result<(Self, Vec<Source>, Store)> {
         targets::check_flags(job)?;
         let saved = job.against.iter().map(|path| Index::open(path));
         let saved = saved.collect::<Result<Vec<_>>>()?;
@@ -188,18 +246,70 @@ impl<'a> Ready<'a> {
         let (rule, kinds) = (settings::rule(job, &indexes)?, Kinds::new(job, &indexes)?);
         let resources = job.resources(rule.hash())?;
 
-        let paths = job.against.iter().zip(&saved);
-        let indexes: Vec<_> = paths.filter(|it| it.1.is_some()).map(|it| it.0.as_path()).collect();
         let mut groups = Source::of_each(&[&job.against[..], &job.inputs].concat(), &job.reading)?;
-        let inputs = groups.split_off(saved.len());
+        let inputs = groups.split_off(saved.len()).into_iter().flatten().collect();
         let references = saved.into_iter().zip(groups).map(|(index, sources)| match index {
             Some(index) => Reference::Saved(Box::new(index)),
             None => Reference::Corpus(sources),
         });
-        let (references, inputs) = (references.collect(), inputs.into_iter().flatten().collect());
-        let ready = Self { job, kinds, references, inputs };
-        targets::check_files(job, &indexes, &ready.corpus(), &ready.inputs)?;
-        Ok((ready, Store::new(rule, resources)))
+        let ready = Self { job, kinds, references: references.collect(), is_repeat: false };
+        Ok((ready, inputs, Store::new(rule, resources)))
+    }
+
+    /// Refuses outputs that would damage an input or cannot be written, before the work.
+    fn check_outputs(
+        &self,
+        mirror: Option<&Mirror<'_>>,
+        inputs: &[Source],
+    ) -> Result<ReplaceCheck> {
+        let job = self.job;
+        let paths = job.against.iter().zip(&self.references);
+        let saved = paths.filter(|it| matches!(it.1, Reference::Saved(_)));
+        let indexes: Vec<_> = saved.map(|it| it.0.as_path()).collect();
+        let check = targets::check_files(job, mirror, &indexes, &self.corpus(), inputs)?;
+        // The folder is only tried for now, so that an interrupt leaves none.
+        let mut trial = NewFolders::default();
+        if let Some(folder) = &job.output_dir {
+            trial.create(folder)?;
+            Output::check(folder.join(".minwise"))?;
+        }
+        job.save_index.as_deref().map_or(Ok(()), Output::check)?;
+        Ok(check)
+    }
+
+    /// Puts a job that has run before back where it was then, and refuses any other whose input an
+    /// index holds. Also gives the first record of each record's form.
+    fn check_repeat(
+        &mut self,
+        mut store: Store,
+        mut scope: Scope,
+        shards: &mut [Shard<'_>],
+        mirror: Option<&Mirror<'_>>,
+    ) -> Result<(Store, Vec<u32>, Scope)> {
+        let job = self.job;
+        if let Some(reference) = repeat::earlier_reference(job, &store, scope.first, shards)? {
+            let (input, left_out) =
+                (scope.first..store.len(), scope.first - reference.len() as u32);
+            store = store.only(reference, input)?;
+            scope.first -= left_out;
+            for Shard { records, .. } in shards.iter_mut() {
+                *records = records.start - left_out..records.end - left_out;
+            }
+            self.is_repeat = true;
+            job.reading.warn(
+                "the index already has this input: the results are those of the run that added it",
+            );
+        }
+        let originals = linker::find_copies(&mut store, scope)?;
+        if !self.is_repeat {
+            let output_of = |shard: &Shard<'_>| match mirror {
+                Some(mirror) => mirror.get(shard.source.path()).map(PathBuf::as_path),
+                None => job.output.as_deref(),
+            };
+            repeat::refuse_held(job, &store, &originals, shards, output_of)?;
+            repeat::refuse_to_forget(job, &store)?;
+        }
+        Ok((store, originals, scope))
     }
 
     /// The files of the reference, other than saved indexes.
@@ -241,9 +351,10 @@ impl<'a> Ready<'a> {
         let save = |path: &Path| {
             let mut out = Output::create(path)?;
             index::save(store, self.kinds.common(), path, &mut out)?;
-            files::flushed(out, path)
+            out.sync().map(|()| out)
         };
-        let out = self.job.save_index.as_deref().map(save).transpose()?;
+        let out =
+            self.job.save_index.as_deref().filter(|_| !self.is_repeat).map(save).transpose()?;
         for reference in &self.references {
             if let Reference::Saved(index) = reference {
                 index.check_unchanged()?;

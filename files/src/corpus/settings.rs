@@ -66,7 +66,7 @@ fn mismatch(cause: impl Into<Message>) -> Error {
 /// Chooses the kind of item of each input.
 pub(super) struct Kinds {
     asked: Option<Items>,
-    /// Whether all inputs must have one kind, because they meet a reference or make an index.
+    /// Whether sequences too must be of the one kind, because they meet a reference or make an index.
     uniform: bool,
     /// That kind, and the name of the index or input that set it.
     common: OnceLock<(Items, String)>,
@@ -102,10 +102,12 @@ impl Kinds {
 
     /// Fails if this input's detected item kind differs from the others' and `items` was not set.
     pub fn admit(&self, name: &str, own: Option<Items>) -> Result<()> {
-        if !self.uniform || self.asked.is_some() {
+        let ours = own.unwrap_or(TEXT);
+        // A folder may hold sequences beside text, as they are never each other's duplicates. The
+        // same values as integers in one shard and as strings in the next would be missed.
+        if self.asked.is_some() || !self.uniform && is_sequence(ours) {
             return Ok(());
         }
-        let ours = own.unwrap_or(TEXT);
         let (common, source) = self.common.get_or_init(|| (ours, name.to_owned()));
         // An index may have been saved with another length, or with another way to cut text.
         let fits = match own {
@@ -116,8 +118,18 @@ impl Kinds {
         if fits {
             return Ok(());
         }
-        let cause = format!("{name} is read as {ours}, but {source} as {common}");
-        Err(mismatch(message!("{}; <items> reads both in one way", cause)))
+        Err(mismatch(match self.saved {
+            true => message!(
+                "{} is read as {}, but {} as {}; <items> reads both in one way",
+                name,
+                ours,
+                source,
+                common
+            ),
+            false => {
+                message!("{} holds {}, unlike the first input: choose with <items>", name, ours)
+            }
+        }))
     }
 }
 

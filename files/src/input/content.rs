@@ -14,6 +14,7 @@ use crate::input::stream::original::Originals;
 use crate::keys::feed::{Feed, Tally};
 use crate::message::{Message, message};
 use crate::options::Reading;
+use crate::records::all_skipped::FileSkips;
 use crate::records::bad_records::InputContext;
 use crate::records::chunk::{Chunks, Cuts};
 use crate::records::columnar::file::ColumnarFile;
@@ -227,11 +228,17 @@ impl Input {
         }
         let reader =
             KeyReader::new(items, reading.keyer).map_err(|it| Error::new(ErrorKind::Usage, it))?;
+        if reading.skip_bad && !reading.is_silenced() && !matches!(content, Content::Unreadable(_))
+        {
+            let file = FileSkips::new(name.clone(), reading.folder_skips.clone());
+            reading.file_skips = Some(file.into());
+        }
         let context = || InputContext::new(name.clone(), reading.clone(), reader.clone());
         let (mut cuts, mut document) = (Cuts::Done, None);
         match content {
             Content::Unreadable(cause) => {
-                reading.skip(Error::worded(ErrorKind::Unreadable, cause).at(&name))?
+                reading.skip(Error::worded(ErrorKind::Unreadable, cause).at(&name))?;
+                reading.folder_skips.as_ref().map_or(Ok(()), |folder| folder.add(&name, true))?;
             }
             Content::Columnar(store) => {
                 cuts = Cuts::Rows(RowChunks::new(store, context(), way == Way::Set)?)

@@ -14,8 +14,10 @@ use crate::input::format::Named;
 use crate::input::open::{Opened, Opening, Purpose};
 use crate::input::replay::Replay;
 use crate::input::stream::buffer::Reader;
+use crate::input::stream::pipe::Pipe;
 use crate::input::stream::raw::{Copied, Fingerprint, Fingerprinted, Metered};
 use crate::options::Reading;
+use crate::records::all_skipped::{FolderSkips, nothing_read};
 
 /// What Spark, Hadoop and their like leave beside the files of a data set.
 const MARKERS: [&str; 7] = [
@@ -46,6 +48,8 @@ pub struct Source {
     size: Option<u64>,
     /// Whether all of it is to be one record.
     is_whole: bool,
+    /// Under `skip_bad`, what has been read of the folder that brought it along.
+    folder_skips: Option<Arc<FolderSkips>>,
 }
 
 impl Source {
@@ -59,8 +63,15 @@ impl Source {
     }
 
     pub(crate) fn below(path: &Path, reading: &Reading) -> Result<Vec<Self>> {
-        let named =
-            |size| Ok(vec![Self { path: path.to_owned(), depth: 0, size, is_whole: false }]);
+        let named = |size| {
+            Ok(vec![Self {
+                path: path.to_owned(),
+                depth: 0,
+                size,
+                is_whole: false,
+                folder_skips: None,
+            }])
+        };
         if is_stdin(path) {
             return named(None);
         }
@@ -79,12 +90,18 @@ impl Source {
             }
             !is_hidden(path) && !is_marker(path)
         };
-        let mut files = Vec::new();
+        let (mut files, skipped_before) = (Vec::new(), reading.skipped());
         let walk = WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter();
         for entry in walk.filter_entry(|it| it.depth() == 0 || is_wanted(it.path())) {
             match entry.and_then(|it| Ok((it.metadata()?, it.depth(), it.into_path()))) {
                 Ok((about, depth, path)) if about.is_file() => {
-                    files.push(Self { path, depth, size: Some(about.len()), is_whole: false });
+                    files.push(Self {
+                        path,
+                        depth,
+                        size: Some(about.len()),
+                        is_whole: false,
+                        folder_skips: None,
+                    });
                 }
                 Ok(_) => {}
                 Err(error) if error.path().is_some_and(is_hidden) && error.depth() > 0 => {}
@@ -101,7 +118,13 @@ impl Source {
         if files.iter().any(|it| Named::of(&it.name()).format.is_some_and(|it| it.is_columnar())) {
             files.retain(|it| !DESCRIPTIONS.iter().any(|name| it.path.ends_with(name)));
         }
-        if files.is_empty() {
+        if reading.skip_bad {
+            let folder = Arc::new(FolderSkips::new(path.display().to_string(), files.len()));
+            files.iter_mut().for_each(|file| file.folder_skips = Some(Arc::clone(&folder)));
+        }
+        if files.is_empty() && reading.skipped() > skipped_before {
+            return Err(nothing_read(&path.display().to_string()));
+        } else if files.is_empty() {
             reading.warn(format_args!("{} holds no files", path.display()));
         }
         Ok(files)
@@ -136,6 +159,16 @@ impl Source {
     /// The same file, to be read as one record, which any text can be.
     pub(crate) fn whole(&self) -> Self {
         Self { is_whole: true, ..self.clone() }
+    }
+
+    /// Notes that none of it could be read. Fails if its folder then has no record at all.
+    pub(crate) fn note_skipped(&self) -> Result<()> {
+        self.folder_skips.as_ref().map_or(Ok(()), |folder| folder.add(&self.name(), true))
+    }
+
+    /// Whether it is in a folder, and none of it could be read.
+    pub(crate) fn was_skipped(&self) -> bool {
+        self.folder_skips.as_ref().is_some_and(|folder| folder.was_skipped(&self.name()))
     }
 
     /// Looks at its first bytes. `items` is the kind that the user asked for, if any.
@@ -182,10 +215,14 @@ impl Source {
     /// Its stream, and the file if it is an ordinary one.
     fn bytes(&self, reading: &Reading) -> Result<(Reader, Option<Arc<File>>)> {
         if is_stdin(&self.path) {
-            return Ok((Box::new(Metered(io::stdin(), reading.clone())), None));
+            return Ok((Box::new(Metered(Pipe::new(io::stdin(), reading), reading.clone())), None));
+        }
+        if self.size.is_none() {
+            let pipe = Pipe::open(&self.path, reading).map_err(|it| Error::io(self.name(), it))?;
+            return Ok((Box::new(Metered(pipe, reading.clone())), None));
         }
         let file = Arc::new(File::open(&self.path).map_err(|error| Error::io(self.name(), error))?);
-        Ok((Box::new(Metered(Arc::clone(&file), reading.clone())), self.size.map(|_| file)))
+        Ok((Box::new(Metered(Arc::clone(&file), reading.clone())), Some(file)))
     }
 
     fn sniff(
@@ -197,6 +234,8 @@ impl Source {
         purpose: Purpose,
     ) -> Result<Opened> {
         let (name, purpose) = (&self.name(), if self.is_whole { Purpose::Whole } else { purpose });
+        let reading = &mut reading.clone();
+        reading.folder_skips.clone_from(&self.folder_skips);
         let opened =
             Opening { name, reading, items, file, size: self.size, purpose }.open(reader)?;
         if let (Opened::Raw(input), false) = (&opened, self.in_folder())

@@ -137,6 +137,7 @@ impl Feed {
         if let Some((_, first)) = failures.into_iter().min_by_key(|it| it.0) {
             return Err(first);
         }
+        tally.has_content |= self.context.reading.was_skipped(&self.context.name);
         let (InputContext { name, reading, .. }, items) =
             (&self.context, self.context.reader.items());
         if tally.lacks_evidence() && items.kmer_length().is_some() {

@@ -49,6 +49,9 @@ impl<'a> BadRecords<'a> {
             return reading.skip(error());
         }
         reading.count_skipped(1);
+        if let (Some(file), []) = (&reading.file_skips, &self.errors[..]) {
+            file.note_skips();
+        }
         if self.errors.len() < NAMED {
             self.errors.push(error());
         }

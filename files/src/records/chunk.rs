@@ -27,8 +27,9 @@ impl Chunks {
         Self { cuts, reading }
     }
 
+    /// Gives no more chunks, after a failure.
     pub(crate) fn stop(&mut self) {
-        self.cuts = Cuts::Done;
+        (self.cuts, self.reading.file_skips) = (Cuts::Done, None);
     }
 }
 
@@ -40,7 +41,15 @@ impl Iterator for Chunks {
         let next = match &mut self.cuts {
             Cuts::Text(text) => going.and_then(|()| Ok(text.next()?.map(Body::Text))),
             Cuts::Rows(rows) => going.and_then(|()| Ok(rows.next()?.map(Body::Rows))),
-            Cuts::Done => return None,
+            Cuts::Done => Ok(None),
+        };
+        let next = match (next, &self.reading.file_skips) {
+            (Ok(Some(body)), Some(file)) => {
+                file.start_chunk();
+                Ok(Some(body))
+            }
+            (Ok(None), Some(file)) => file.finish(false, &self.reading).map(|()| None),
+            (next, _) => next,
         };
         if !matches!(next, Ok(Some(_))) {
             self.stop();
@@ -78,16 +87,29 @@ impl Chunk {
     /// formats and skipped records are not.
     ///
     /// It fails at the first bad record, unless those are skipped. They are then named in the order
-    /// of the input, whichever thread reads which chunk.
+    /// of the input, whichever thread reads which chunk. If all the records of an input are skipped,
+    /// the last chunk to be read fails, or else the end of the [`Chunks`].
     #[inline]
     pub fn for_each_record(
         &self,
         mut visit: impl FnMut(&mut Record<'_>) -> Result<()>,
     ) -> Result<()> {
+        let mut has_record = false;
+        let mut visit = |record: &mut Record<'_>| {
+            has_record = has_record || !record.is_blank();
+            visit(record)
+        };
         match &self.0 {
-            Body::Text(text) => text.for_each_record(visit),
-            Body::Rows(rows) => rows.for_each_record(&mut visit),
+            Body::Text(text) => text.for_each_record(visit)?,
+            Body::Rows(rows) => rows.for_each_record(&mut visit)?,
         }
+        self.finish(has_record)
+    }
+
+    /// Fails if this was the last chunk of an input whose records were all skipped.
+    fn finish(&self, has_record: bool) -> Result<()> {
+        let reading = &self.context().reading;
+        reading.file_skips.as_ref().map_or(Ok(()), |file| file.finish(has_record, reading))
     }
 
     pub(crate) fn context(&self) -> &InputContext {
@@ -104,6 +126,7 @@ impl Chunk {
             Body::Rows(rows) => rows.keys(batcher),
         };
         let flushed = has_content.and_then(|has_content| batcher.flush().map(|()| has_content));
-        flushed.map_err(|error| error.at(&self.context().name))
+        let has_content = flushed.map_err(|error| error.at(&self.context().name))?;
+        self.finish(has_content).map(|()| has_content)
     }
 }

@@ -1,5 +1,6 @@
 //! From an open input to chunks of records, in the text formats and the columnar ones.
 
+pub mod all_skipped;
 pub mod bad_records;
 pub mod chunk;
 pub mod columnar;

@@ -10,8 +10,9 @@ import pyarrow
 from pyspark.sql import Column, DataFrame, Window, functions, types
 
 from minwise._minwise import HashFunction, _Rule
+from minwise.spark._checkpoints import Checkpoints
 from minwise.spark._columns import as_column, has_shingles, holds_arrays
-from minwise.spark._components import components, settled
+from minwise.spark._components import components
 
 Batches = Iterable[pyarrow.RecordBatch]
 
@@ -53,25 +54,37 @@ def dedup(
     if holds_arrays(rows, rows["value"], items) and has_shingles(items):
         raise TypeError(f"items={items!r} takes documents, not arrays")
 
-    nodes = _numbered(rows)
-    forms = settled(_shaped(rows, rule).join(nodes, ["ours", "id"]).select("node", "form"))
+    with Checkpoints() as checkpoints:
+        nodes = _numbered(rows, checkpoints)
+        verdicts = _clustered(rows, nodes, rule, against is not None, against_only, checkpoints)
+        for name in {"cluster", "reference"}.intersection(added):
+            ids = nodes.select("node", "id").toDF(name, "its_id")
+            verdicts = verdicts.join(ids, name, "left").drop(name).withColumnRenamed("its_id", name)
+        named = [functions.col(name).alias(PREFIX + name) for name in added]
+        key = functions.col("id").alias(PREFIX + "id")
+        verdicts = checkpoints.add(verdicts.join(nodes, "node").select(key, *named))
+        checkpoints.keep(verdicts)
+    same = as_column(id) == verdicts[PREFIX + "id"]
+    return frame.join(verdicts, same, "left").drop(verdicts[PREFIX + "id"])
+
+
+def _clustered(
+    rows: DataFrame,
+    nodes: DataFrame,
+    rule: _Rule,
+    has_reference: bool,
+    only: bool,
+    checkpoints: Checkpoints,
+) -> DataFrame:
+    """The nodes of the input, with all the columns of `ADDED`."""
+    forms = checkpoints.add(_shaped(rows, rule).join(nodes, ["ours", "id"]).select("node", "form"))
     # Of the documents of one form, the first stands for all.
     digests = forms.select("node", functions.unhex(functions.sha2("form", 256)).alias("digest"))
     original = functions.min("node").over(Window.partitionBy("digest"))
-    originals = settled(digests.select("node", original.alias("original")))
+    originals = checkpoints.add(digests.select("node", original.alias("original")))
     distinct = forms.join(originals.where("node = original"), "node", "semi")
-    links = settled(_linked(distinct, rule, against is not None, against_only))
-
-    members = _members(originals, links, against is not None, against_only)
-    verdicts = _judged(members, forms, rule)
-    for name in {"cluster", "reference"}.intersection(added):
-        ids = nodes.select("node", "id").toDF(name, "its_id")
-        verdicts = verdicts.join(ids, name, "left").drop(name).withColumnRenamed("its_id", name)
-    named = [functions.col(name).alias(PREFIX + name) for name in added]
-    key = functions.col("id").alias(PREFIX + "id")
-    verdicts = settled(verdicts.join(nodes, "node").select(key, *named))
-    same = as_column(id) == verdicts[PREFIX + "id"]
-    return frame.join(verdicts, same, "left").drop(verdicts[PREFIX + "id"])
+    links = checkpoints.add(_linked(distinct, rule, has_reference, only))
+    return _judged(_members(originals, links, has_reference, only, checkpoints), forms, rule)
 
 
 def _rows(frame: DataFrame, against: DataFrame | None, id: Column, column: Column) -> DataFrame:
@@ -89,12 +102,12 @@ def _rows(frame: DataFrame, against: DataFrame | None, id: Column, column: Colum
     return reference.union(rows)
 
 
-def _numbered(rows: DataFrame) -> DataFrame:
+def _numbered(rows: DataFrame, checkpoints: Checkpoints) -> DataFrame:
     """The columns `ours`, `id` and `node`."""
     number = functions.monotonically_increasing_id()
     ordered = rows.select("ours", "id").orderBy("ours", "id").withColumn("node", number)
     offset = functions.when(functions.col("ours"), 0).otherwise(1 << 62)
-    nodes = settled(ordered.withColumn("node", functions.col("node") - offset))
+    nodes = checkpoints.add(ordered.withColumn("node", functions.col("node") - offset))
     if bad := nodes.groupBy("ours", "id").count().where("count > 1 or id is null").first():
         raise ValueError(
             "a document's id is null" if bad.id is None else f"the id {bad.id!r} is not unique"
@@ -161,7 +174,13 @@ def _whole_buckets(batches: Batches, overlap: int | None) -> Iterator[list[tuple
     yield rows
 
 
-def _members(originals: DataFrame, links: DataFrame, has_reference: bool, only: bool) -> DataFrame:
+def _members(
+    originals: DataFrame,
+    links: DataFrame,
+    has_reference: bool,
+    only: bool,
+    checkpoints: Checkpoints,
+) -> DataFrame:
     """The columns `node`, `cluster` and `reference`, for the reference's nodes too."""
     node, original, match = (functions.col(name) for name in ("node", "original", "match"))
     members = originals.withColumn("match", functions.lit(None).cast("long"))
@@ -172,16 +191,20 @@ def _members(originals: DataFrame, links: DataFrame, has_reference: bool, only: 
         members = members.withColumn("match", functions.when(node >= 0, found))
     if only:
         cluster = functions.coalesce(match, node)
-        return settled(members.select(node, cluster.alias("cluster"), match.alias("reference")))
+        return checkpoints.add(
+            members.select(node, cluster.alias("cluster"), match.alias("reference"))
+        )
 
-    firsts = components(links.where("not match").select("a", "b"))
+    firsts = components(links.where("not match").select("a", "b"), checkpoints)
     members = members.join(firsts.toDF("original", "first"), "original", "left")
     cluster, reference = functions.coalesce("first", original), match
     if has_reference:
         members = members.join(firsts.toDF("match", "its_first"), "match", "left")
         together = functions.coalesce("its_first", match) == cluster
         reference = functions.when(together, match).when(cluster < 0, cluster)
-    return settled(members.select(node, cluster.alias("cluster"), reference.alias("reference")))
+    return checkpoints.add(
+        members.select(node, cluster.alias("cluster"), reference.alias("reference"))
+    )
 
 
 def _judged(members: DataFrame, forms: DataFrame, rule: _Rule) -> DataFrame:

@@ -4,25 +4,15 @@ from collections.abc import Iterable, Iterator
 
 import numpy
 import pyarrow
-from pyspark.errors import PySparkAttributeError
 from pyspark.sql import DataFrame, functions
+
+from minwise.spark._checkpoints import Checkpoints
 
 # One task finishes a graph of up to this many edges, in about 200 MB.
 LOCAL_EDGES = 2_000_000
 
 
-def settled(frame: DataFrame) -> DataFrame:
-    """The same rows, computed now and once. They go to Spark's checkpoint folder if it has one."""
-    session = frame.sparkSession
-    try:
-        folder = session.sparkContext.getCheckpointDir()
-    except PySparkAttributeError:
-        # Spark Connect has no context.
-        folder = session.conf.get("spark.checkpoint.dir", None)
-    return frame.checkpoint() if folder else frame.localCheckpoint()
-
-
-def components(edges: DataFrame) -> DataFrame:
+def components(edges: DataFrame, checkpoints: Checkpoints) -> DataFrame:
     """The columns `node` and `first`, the least node of its component, from the longs `a` and `b`.
 
     In a round, each node takes the name of whichever of it and its neighbours has the least hash.
@@ -30,26 +20,32 @@ def components(edges: DataFrame) -> DataFrame:
     edge. With the nodes' own order in place of a hash, a chain would lose one node a round.
     """
     renamings: list[DataFrame] = []
-    edges = settled(_simple(edges))
+    edges = checkpoints.add(_simple(edges))
     while edges.count() > LOCAL_EDGES:
         ends = functions.array("a", "b")
         near = edges.select(functions.explode(ends).alias("node"), "a", "b")
         near = near.select("node", functions.explode(ends).alias("name"))
         luck = functions.xxhash64("name", functions.lit(len(renamings)))
-        names = settled(near.groupBy("node").agg(functions.min_by("name", luck).alias("name")))
+        names = checkpoints.add(
+            near.groupBy("node").agg(functions.min_by("name", luck).alias("name"))
+        )
         renamed = edges.join(names.toDF("a", "new_a"), "a").join(names.toDF("b", "new_b"), "b")
-        edges = settled(_simple(renamed.select("new_a", "new_b").toDF("a", "b")))
+        fewer = checkpoints.add(_simple(renamed.select("new_a", "new_b").toDF("a", "b")))
+        checkpoints.remove(edges)
+        edges = fewer
         renamings.append(names)
 
     roots = edges.repartition(1).mapInArrow(_finish, "node long, first long")
     if not renamings:
-        return settled(roots)
+        return checkpoints.add(roots)
     # A name that has no edge left stands for a whole component, and later rounds never reuse it.
     for names in reversed(renamings):
         later = names.join(roots.toDF("name", "first"), "name", "left")
-        roots = settled(later.select("node", functions.coalesce("first", "name").alias("first")))
+        roots = checkpoints.add(
+            later.select("node", functions.coalesce("first", "name").alias("first"))
+        )
     least = roots.groupBy("first").agg(functions.min("node").alias("least"))
-    return settled(roots.join(least, "first").select("node", "least").toDF("node", "first"))
+    return checkpoints.add(roots.join(least, "first").select("node", "least").toDF("node", "first"))
 
 
 def _simple(edges: DataFrame) -> DataFrame:

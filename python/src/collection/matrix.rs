@@ -8,11 +8,11 @@ use pyo3::types::PyByteArray;
 
 use super::class::Collection;
 use crate::error::{Result, type_error, value_error};
-use crate::input::detached;
+use crate::interrupt::Interrupts;
 
 /// The most members: a matrix of 3.2 GB.
 const MOST: usize = 20_000;
-/// The rows that are computed between looks for Ctrl-C.
+/// The most rows that are computed at a time.
 const ROWS: usize = 32;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -73,7 +73,8 @@ impl Collection {
         let pairs = py.detach(|| Pairs::of_collection(&members, estimator))?;
         let bytes = PyByteArray::new_with(py, 8 * count * count, |bytes| {
             let cells = bytes.as_chunks_mut().0;
-            Ok(detached(py, count, ROWS, |rows| fill(cells, &pairs, rows, measure))?)
+            let fill = |rows| fill(cells, &pairs, rows, measure);
+            Ok(py.detach(|| Interrupts::new(1).in_stretches(count, ROWS, fill))?)
         })?;
         Ok(numpy.call_method1("frombuffer", (bytes,))?.call_method1("reshape", (count, count))?)
     }

@@ -59,7 +59,11 @@ pub fn dedup_paths(
     job.temp_dir = temp_dir;
     let threads = options.map(|it| it.get_item("threads")).transpose()?.flatten();
     job.threads = threads.map(|it| it.extract()).transpose()?.flatten();
-    runner.run(inputs.py(), || Ok(Verdicts(job.run()?)))
+    // The index is saved last, so that Ctrl-C, or a warning that is an error, leaves it as it was.
+    let py = inputs.py();
+    let prepared = runner.run(py, || Ok(job.prepare()?))?;
+    py.check_signals()?;
+    Ok(Verdicts(py.detach(|| prepared.commit())?))
 }
 
 /// What `dedup` found: the totals, and a sequence of one `Verdict` for each record of the input.

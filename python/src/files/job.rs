@@ -3,7 +3,6 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
 
 use minwise_files::{Message, Observer, Reading};
 use pyo3::prelude::*;
@@ -11,10 +10,9 @@ use pyo3::types::PyDict;
 
 use super::options;
 use crate::error::{Result, value_error, with_keywords};
+use crate::interrupt;
 
 const MOST_THREADS: usize = 1024;
-/// The time between looks for Ctrl-C.
-const PATIENCE: Duration = Duration::from_millis(50);
 
 pub struct Runner {
     pub reading: Reading,
@@ -66,6 +64,7 @@ impl Runner {
         py: Python<'_>,
         work: impl FnOnce() -> Result<T> + Send,
     ) -> Result<T> {
+        minwise_files::limit_malloc_arenas();
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
         let pool = pool.map_err(|error| PyErr::from(std::io::Error::other(error)))?;
         let (mut outcome, mut signalled) = (None, Ok(()));
@@ -78,12 +77,8 @@ impl Runner {
                     *outcome = Some(work());
                     drop(running);
                 });
-                while signalled.is_ok()
-                    && ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout)
-                {
-                    signalled = Python::attach(|py| py.check_signals());
-                    self.heard.interrupted.store(signalled.is_err(), Relaxed);
-                }
+                let is_done = |time| ended.recv_timeout(time) != Err(RecvTimeoutError::Timeout);
+                signalled = interrupt::wait(&self.heard.interrupted, is_done);
             });
         });
         signalled?;

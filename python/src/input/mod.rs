@@ -23,5 +23,5 @@ mod value;
 pub use aligned::{numbers, timed};
 pub use groups::{Groups, name};
 pub use rows::{Row, rows};
-pub use stream::{detached, few, is_short, one, stream};
+pub use stream::{few, is_short, one, stream};
 pub use value::{bytes_of, type_name};

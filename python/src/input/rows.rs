@@ -12,6 +12,7 @@ use super::source::{Source, bare_string};
 use super::stream::{ROWS, STRETCH, detached};
 use super::value::Held;
 use crate::error::{Result, type_error};
+use crate::interrupt::Interrupts;
 
 /// Where there is no GIL to take back, a run is short enough for the nearest cache.
 const SHORT_RUN: usize = 1 << 12;
@@ -42,7 +43,7 @@ pub fn rows(
 ) -> Result<()> {
     // A folded value is one item, so a set of them is a collection, as one of lines is.
     let row = if reader.items() == Items::Folded { Row::Any } else { row };
-    let mut gathered = Rows { reader, row, offsets: vec![0], sink };
+    let mut gathered = Rows { reader, row, offsets: vec![0], sink, interrupts: Interrupts::new(1) };
     // Growing would copy the keys.
     gathered.reader.keys.reserve(RUN + RUN / 4);
     let read = gathered.read(values);
@@ -54,6 +55,7 @@ struct Rows<'a, 'b> {
     row: Row,
     offsets: Vec<usize>,
     sink: &'a mut Sink<'b>,
+    interrupts: Interrupts,
 }
 
 impl Rows<'_, '_> {
@@ -140,7 +142,7 @@ impl Rows<'_, '_> {
         let taken = (self.sink)(&self.reader.keys[..whole], &self.offsets);
         self.reader.keys.clear();
         self.offsets.truncate(1);
-        taken
+        taken.and_then(|()| Ok(self.interrupts.check()?))
     }
 }
 

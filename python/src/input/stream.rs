@@ -9,9 +9,10 @@ use super::objects;
 use super::source::Source;
 use super::value::Held;
 use crate::boundary::strings::Sequence;
-use crate::error::Result;
+use crate::error::{Failure, Result};
+use crate::interrupt::Interrupts;
 
-/// Between looks for Ctrl-C, this many items of a column are read,
+/// The GIL is taken back after this many items of a column,
 pub const STRETCH: usize = 1 << 22;
 /// or this many sets or documents.
 pub const ROWS: usize = 1 << 14;
@@ -29,14 +30,48 @@ pub fn detached(
     })
 }
 
+/// A sink that looks for Ctrl-C between keys, however slowly a sketch takes them. After an interrupt
+/// it drops the keys that it is given.
+struct Interruptible<'a, Sink: ?Sized> {
+    sink: &'a mut Sink,
+    interrupts: Interrupts,
+    outcome: Result<()>,
+}
+
+impl<'a, Sink: FnMut(&[u64]) + ?Sized> Interruptible<'a, Sink> {
+    fn new(sink: &'a mut Sink) -> Self {
+        Self { sink, interrupts: Interrupts::new(1 << 10), outcome: Ok(()) }
+    }
+
+    /// Lets `read` give it keys.
+    fn feed<E>(
+        &mut self,
+        read: impl FnOnce(&mut dyn FnMut(&[u64])) -> std::result::Result<(), E>,
+    ) -> Result<()>
+    where
+        Failure: From<E>,
+    {
+        let read = read(&mut |keys| {
+            if self.outcome.is_ok() {
+                self.outcome = self.interrupts.in_stretches(keys.len(), STRETCH, |some| {
+                    (self.sink)(&keys[some]);
+                    Ok(())
+                });
+            }
+        });
+        std::mem::replace(&mut self.outcome, Ok(())).and(read.map_err(Failure::from))
+    }
+}
+
 /// The keys of one value. `sink` runs with the GIL.
 pub fn one(
     item: &Bound<'_, PyAny>,
     mut reader: KeyReader,
     sink: &mut dyn FnMut(&[u64]),
 ) -> Result<()> {
-    reader.stream_value(Held::of(item)?.scalar(), sink)?;
-    Ok(reader.finish(sink)?)
+    let item = Held::of(item)?;
+    Interruptible::new(sink)
+        .feed(|sink| reader.stream_value(item.scalar(), sink).and_then(|()| reader.finish(sink)))
 }
 
 /// Whether it is a list or a tuple whose items are too few to repay releasing the GIL.
@@ -61,20 +96,23 @@ pub fn stream(
     mut reader: KeyReader,
     sink: &mut (dyn FnMut(&[u64]) + Send),
 ) -> Result<()> {
-    let py = values.py();
+    let (py, mut sink) = (values.py(), Interruptible::new(sink));
     let read = match Source::new(values, reader.is_for_sets())? {
         Source::Columns(mut chunks) => chunks.try_for_each(|column| {
             let (column, step) = (column?, if reader.has_documents() { ROWS } else { STRETCH });
-            detached(py, column.len(), step, |rows| Ok(reader.stream(&column, rows, sink)?))
+            detached(py, column.len(), step, |rows| {
+                sink.feed(|sink| reader.stream(&column, rows, sink))
+            })
         }),
         Source::Objects(all) if reader.has_documents() => {
-            objects::documents(&all, &mut |document| Ok(reader.stream_value(document, sink)?))
+            objects::documents(&all, &mut |document| {
+                sink.feed(|sink| reader.stream_value(document, sink))
+            })
         }
         Source::Objects(all) => objects::items(&all, &mut reader, &mut |reader| {
-            py.detach(|| reader.finish(sink))?;
+            py.detach(|| sink.feed(|sink| reader.finish(sink)))?;
             Ok(py.check_signals()?)
         }),
     };
-    let finished = py.detach(|| reader.finish(sink));
-    read.and(finished.map_err(Into::into))
+    read.and(py.detach(|| sink.feed(|sink| reader.finish(sink))))
 }

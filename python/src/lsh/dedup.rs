@@ -6,12 +6,14 @@ use std::time::Duration;
 
 use minwise::{Items, Keyer};
 use minwise_files::arrow::KeyReader;
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 use crate::error::Result;
 use crate::estimate::Estimate;
 use crate::hash::{HashFunction, or_default};
 use crate::input::{self, Row};
+use crate::interrupt::Interrupts;
 use crate::shared::Shared;
 
 /// Collects sets or documents, and finds those whose Jaccard similarity reaches `threshold`.
@@ -43,14 +45,16 @@ impl Deduplicator {
     }
 
     /// Groups the documents that pairs connect, in time that is linear however many are alike.
-    fn clusters(&self, py: Python<'_>) -> Clusters {
-        let documents = self.documents.copy(py);
+    fn clusters(&self, py: Python<'_>) -> Result<Clusters> {
+        let (documents, mut interrupts) = (self.documents.copy(py), Interrupts::new(1));
         py.detach(|| {
-            let clusters = documents.clusters();
-            Clusters {
-                members: clusters.members().collect(),
-                is_exhaustive: clusters.is_exhaustive(),
-            }
+            let clusters = documents.try_clusters(|| interrupts.check())?;
+            let (mut members, mut rest) = (Vec::with_capacity(documents.len()), clusters.members());
+            interrupts.in_stretches(documents.len(), 1 << 16, |some| {
+                members.extend(rest.by_ref().take(some.len()));
+                Ok(())
+            })?;
+            Ok(Clusters { members, is_exhaustive: clusters.is_exhaustive() })
         })
     }
 
@@ -61,7 +65,7 @@ impl Deduplicator {
         let (documents, (sender, receiver)) = (self.documents.copy(py), sync_channel(4096));
         let search = move || documents.pairs().all(|pair| sender.send(pair).is_ok());
         std::thread::Builder::new().spawn(search)?;
-        Ok(Pairs(Mutex::new(receiver)))
+        Ok(Pairs { found: Mutex::new(receiver), process: std::process::id() })
     }
 
     fn __len__(&self, py: Python<'_>) -> usize {
@@ -70,7 +74,11 @@ impl Deduplicator {
 }
 
 #[pyclass(module = "minwise", frozen)]
-struct Pairs(Mutex<Receiver<(usize, usize, minwise::Estimate)>>);
+struct Pairs {
+    found: Mutex<Receiver<(usize, usize, minwise::Estimate)>>,
+    /// The process that has the thread.
+    process: u32,
+}
 
 #[pymethods]
 impl Pairs {
@@ -79,12 +87,17 @@ impl Pairs {
     }
 
     fn __next__(&self, py: Python<'_>) -> PyResult<Option<(usize, usize, Estimate)>> {
-        let ready = self.0.try_lock().ok().and_then(|pairs| pairs.try_recv().ok());
+        let ready = self.found.try_lock().ok().and_then(|pairs| pairs.try_recv().ok());
         let mut next = ready.ok_or(RecvTimeoutError::Timeout);
         while next == Err(RecvTimeoutError::Timeout) {
             py.check_signals()?;
+            if self.process != std::process::id() {
+                let cause =
+                    "an iterator of pairs cannot go on in a forked child: call pairs() again";
+                return Err(PyRuntimeError::new_err(cause));
+            }
             next = py.detach(|| {
-                let pairs = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+                let pairs = self.found.lock().unwrap_or_else(PoisonError::into_inner);
                 pairs.recv_timeout(Duration::from_millis(100))
             });
         }

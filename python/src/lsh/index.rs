@@ -1,16 +1,22 @@
 //! The index of signatures.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyType};
+use pyo3::types::{PyDict, PyList, PyType};
 
 use super::banding::Banding;
 use crate::error::{Result, value_error};
 use crate::estimate::Estimate;
 use crate::hash::{HashFunction, or_default};
-use crate::input;
 use crate::shared::Shared;
 use crate::sketch::{self, Signature, Signatures};
 use crate::stored::{self, Reduced};
+use crate::{input, interrupt};
+
+/// Fewer insertions or comparisons than this end before Ctrl-C could be missed.
+const WORTH_A_THREAD: usize = 1 << 14;
 
 /// Finds the stored signatures whose estimated similarity to a given one reaches `threshold`.
 /// Unless `banding` is given, 99% of the pairs at the threshold are candidates.
@@ -95,18 +101,28 @@ impl LshIndex {
         if ids.len() != count {
             return Err(value_error(format!("there are {} ids for {count} signatures", ids.len())));
         }
-        py.detach(|| {
+        let insert = |cancelled: &AtomicBool| {
             let mut index = self.0.writing();
             for (at, &id) in ids.iter().enumerate() {
-                if let Err(error) = signatures.row(at).and_then(|row| index.insert(id, &row)) {
+                let inserted = match cancelled.load(Relaxed) {
+                    true => Err(PyKeyboardInterrupt::new_err(()).into()),
+                    false => {
+                        signatures.row(at).and_then(|it| index.insert(id, &it)).map_err(Into::into)
+                    }
+                };
+                if inserted.is_err() {
                     for &added in &ids[..at] {
                         index.remove(added);
                     }
-                    return Err(error.into());
+                    return inserted;
                 }
             }
             Ok(())
-        })
+        };
+        if count < WORTH_A_THREAD {
+            return py.detach(|| insert(&AtomicBool::new(false)));
+        }
+        interrupt::on_thread(py, insert)
     }
 
     /// Adds the signatures of another index with the same settings. If an id is in both, none is
@@ -141,17 +157,28 @@ impl LshIndex {
 
     /// The answers of `query` for each signature, or only the first `n` of each.
     #[pyo3(signature = (signatures, n = None))]
-    fn query_all(
+    fn query_all<'py>(
         &self,
-        py: Python<'_>,
+        py: Python<'py>,
         signatures: &Signatures,
         n: Option<usize>,
-    ) -> Result<Vec<Vec<Match>>> {
-        py.detach(|| {
+    ) -> Result<Vec<Bound<'py, PyList>>> {
+        let answer_all = |cancelled: &AtomicBool| -> Result<Vec<_>> {
             let index = self.0.reading();
             let answer = |at| best(&index, &signatures.row(at)?, n.unwrap_or(usize::MAX));
-            (0..signatures.__len__()).map(answer).collect()
-        })
+            (0..signatures.__len__()).take_while(|_| !cancelled.load(Relaxed)).map(answer).collect()
+        };
+        // Any query may have the whole index as its candidates.
+        let answers = match signatures.__len__().saturating_mul(self.__len__(py)) < WORTH_A_THREAD {
+            true => py.detach(|| answer_all(&AtomicBool::new(false)))?,
+            false => interrupt::on_thread(py, answer_all)?,
+        };
+        // Making the objects can take longer than finding the matches.
+        let list = |matches: Vec<Match>| {
+            py.check_signals()?;
+            Ok(PyList::new(py, matches)?)
+        };
+        answers.into_iter().map(list).collect()
     }
 
     /// For `minwise.datasketch`: `keys[id]` for each answer of `query` that is in `keys`.

@@ -1,12 +1,14 @@
 //! Connecting near-duplicates into clusters, with a bounded number of comparisons for each.
 
-use std::convert::Infallible;
 use std::fmt;
 
 use super::forms::{Forms, buckets};
 use super::link::{Forest, crowd_order, is_crowd, link};
 use super::rule::{Overlap, Rule};
 use crate::estimate::Estimate;
+
+/// The comparisons, or steps as cheap, between two chances to stop.
+const STEPS: usize = 1 << 12;
 
 /// The clusters of a [`Deduplicator`](crate::Deduplicator), whose documentation has an example.
 pub struct Clusters<'a> {
@@ -44,25 +46,42 @@ impl Member {
 }
 
 impl<'a> Clusters<'a> {
-    pub(super) fn of(forms: &'a Forms, documents: &'a [u32], rule: &'a Rule) -> Self {
+    pub(super) fn of<E>(
+        forms: &'a Forms,
+        documents: &'a [u32],
+        rule: &'a Rule,
+        mut go_on: impl FnMut() -> Result<(), E>,
+    ) -> Result<Self, E> {
+        let mut unreported = 0;
+        let mut spend = |steps: usize| {
+            unreported += steps;
+            if unreported < STEPS {
+                return Ok(());
+            }
+            unreported = 0;
+            go_on()
+        };
         let (all, bands) = (0..forms.len() as u32, rule.bands());
         let forest = Forest::new(all.clone().collect());
         // For each form and band, whether every pair in its bucket has been dealt with.
         let mut settled = vec![false; forms.len() * bands];
         let (mut order, mut large_buckets) = (Vec::new(), Vec::new());
         for band in 0..bands {
+            spend(forms.len())?;
             for mut bucket in buckets(&mut order, all.clone().map(|form| forms.keys(form)[band])) {
+                spend(bucket.len())?;
                 if is_crowd(bucket.len()) {
                     bucket.sort_by(|&a, &b| crowd_order(forms.keys(a), forms.keys(b), band));
                 }
-                let Ok(()) = link(&bucket, &forest, |a, b| {
+                link(&bucket, &forest, |a, b| {
                     let (a, b) = (bucket[a], bucket[b]);
+                    spend(1 + forms.sample(a).len() / 256)?;
                     let keys = forms.keys(a).iter().zip(forms.keys(b));
                     let mut earlier = keys.zip(&settled[a as usize * bands..][..band]);
                     let refused = earlier.any(|((a, b), &settled)| settled && a == b);
                     let check = || rule.check(forms.sample(a), forms.sample(b)).is_some();
-                    Ok::<_, Infallible>(!refused && check())
-                });
+                    Ok(!refused && check())
+                })?;
                 if is_crowd(bucket.len()) && !forest.holds_together(&bucket) {
                     large_buckets.push(bucket);
                 } else {
@@ -79,7 +98,7 @@ impl<'a> Clusters<'a> {
                 firsts.push(firsts.get(forest.root(form) as usize).map_or(document, |&it| it));
             }
         }
-        Self { forms, documents, rule, firsts, exhaustive }
+        Ok(Self { forms, documents, rule, firsts, exhaustive })
     }
 
     /// The place of each document, in their order.

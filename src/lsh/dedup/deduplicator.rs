@@ -107,7 +107,18 @@ impl Deduplicator {
     /// Groups the documents that pairs connect. However many are alike, each is compared with a
     /// bounded number of others: see [`Clusters::is_exhaustive`].
     pub fn clusters(&self) -> Clusters<'_> {
-        Clusters::of(&self.forms, &self.documents, &self.rule)
+        let Ok(clusters) = self.try_clusters(|| Ok::<_, Infallible>(()));
+        clusters
+    }
+
+    /// [`clusters`](Self::clusters) for a caller that may want to stop: `go_on` is called after
+    /// every few thousand steps.
+    ///
+    /// # Errors
+    ///
+    /// The first that `go_on` gives.
+    pub fn try_clusters<E>(&self, go_on: impl FnMut() -> Result<(), E>) -> Result<Clusters<'_>, E> {
+        Clusters::of(&self.forms, &self.documents, &self.rule, go_on)
     }
 
     /// Every candidate pair that reaches the threshold, lazily, as `(a, b, similarity)` with

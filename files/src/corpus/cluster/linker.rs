@@ -73,14 +73,18 @@ impl Loaded {
     }
 }
 
-/// `originals` is from [`Store::take_originals`].
+/// How columns are cut up, and the bytes of the budget that are free.
+fn plan(store: &Store, scope: Scope) -> (Parts<'_>, u64) {
+    let spare = store.spare(if scope.first > 0 { 9 } else { 5 });
+    (Parts::new(store, store.resources.threads, spare / 4 * 3), spare)
+}
+
+/// `originals` is from [`find_copies`].
 pub(crate) fn run(store: &Store, originals: Vec<u32>, scope: Scope) -> Result<Links> {
     let (resources, bands, first) = (&store.resources, store.rule.bands(), scope.first as usize);
-    let spare = store.spare(if first > 0 { 9 } else { 5 });
-    let parts = Parts::new(store, resources.threads, spare / 4 * 3);
-    resources.stage("clustering", Some(parts.bytes(bands + 1)));
+    let (parts, spare) = plan(store, scope);
+    resources.stage("clustering", Some(parts.bytes(bands)));
 
-    let originals = find_copies(store, originals, parts)?;
     let copies = copies_among(&originals)?;
     // Until the end, a copy's match is its original, which may be in the input.
     let mut matches = filled(NONE, if first > 0 { originals.len() - first } else { 0 })?;
@@ -126,7 +130,10 @@ fn copies_among(originals: &[u32]) -> Result<RecordBits> {
 }
 
 /// For each record, the first of the same form.
-fn find_copies(store: &Store, known: Vec<u32>, parts: Parts<'_>) -> Result<Vec<u32>> {
+pub(crate) fn find_copies(store: &mut Store, scope: Scope) -> Result<Vec<u32>> {
+    let (known, store) = (store.take_originals(), &*store);
+    let (parts, _) = plan(store, scope);
+    store.resources.stage("finding copies", Some(parts.bytes(1)));
     let (copies, forest) = (copies_among(&known)?, Forest::new(known));
     store.resources.map(parts.count, |(sorter, form): &mut (Sorter, Vec<u32>), part| {
         // The column has 32 bits of each digest, which different forms can share.

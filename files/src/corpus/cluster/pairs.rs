@@ -22,8 +22,28 @@ pub struct Pair<'a> {
     pub jaccard: Estimate,
 }
 
+/// The pairs of a job whose inputs have been read: see [`Job::with_pairs`](crate::corpus::Job::with_pairs).
+pub struct FoundPairs<'a> {
+    store: &'a Store,
+    scope: Scope,
+}
+
+impl<'a> FoundPairs<'a> {
+    pub(crate) fn new(store: &'a Store, scope: Scope) -> Self {
+        Self { store, scope }
+    }
+
+    /// Visits them in order, up to the first failure.
+    pub fn try_for_each<E: From<Error>>(
+        self,
+        visit: impl FnMut(Pair<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        for_each(self.store, self.scope, visit)
+    }
+}
+
 /// Visits the pairs whose second record is in the input.
-pub(crate) fn for_each<E: From<Error>>(
+fn for_each<E: From<Error>>(
     store: &Store,
     scope: Scope,
     mut visit: impl FnMut(Pair<'_>) -> Result<(), E>,

@@ -1,16 +1,16 @@
 //! Writing the kept or annotated records, by reading the inputs a second time.
 
-use std::collections::HashMap;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::outcome::{Outcome, Verdict};
-use super::targets::NewFolders;
+use super::targets::{Mirror, NewFolders};
 use crate::corpus::job::Job;
 use crate::corpus::read::collect::Shard;
 use crate::corpus::resources::Resources;
+use crate::write::replace::ReplaceCheck;
 use crate::{Error, ErrorKind, Output, RecordWriter, Result, Value, ValueKind};
 
 /// What `annotate` adds to a record. The last is there only with a reference.
@@ -86,7 +86,7 @@ pub(crate) fn write_mirror(
     job: &Job,
     outcome: &Outcome,
     shards: &[Shard<'_>],
-    targets: &HashMap<&Path, PathBuf>,
+    (targets, check): (&Mirror<'_>, &ReplaceCheck),
     folders: &mut NewFolders,
 ) -> Result<Vec<Output>> {
     let mut wanted = Vec::new();
@@ -103,7 +103,7 @@ pub(crate) fn write_mirror(
     let range = range.filter(|_| drops_rows && shards.len() > 1);
     let mut waiting = Vec::<Output>::new();
     for some in wanted.chunks(MOST_WAITING) {
-        waiting.drain(..).try_for_each(Output::commit)?;
+        waiting.drain(..).try_for_each(|it| check.commit(it))?;
         some.iter().filter_map(|it| it.1.parent()).try_for_each(|it| folders.create(it))?;
         waiting = resources.map(some.len(), |(): &mut (), at| {
             let (shard, target) = some[at];

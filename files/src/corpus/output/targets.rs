@@ -5,7 +5,9 @@ use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use crate::corpus::job::Job;
-use crate::message::{Message, message};
+use crate::message::message;
+use crate::write::atomic_file::{folder_of, sync_folder};
+use crate::write::replace::ReplaceCheck;
 use crate::{Error, Result, Source};
 
 /// Refuses flags that make no sense together, before any file is looked at.
@@ -50,69 +52,68 @@ fn resolved(path: &Path) -> PathBuf {
     known
 }
 
-/// Each file that is read, by its resolved path.
-fn by_path<'a>(sources: impl Iterator<Item = &'a Source>) -> HashMap<PathBuf, &'a Source> {
-    sources.filter(|it| it.size().is_some()).map(|it| (resolved(it.path()), it)).collect()
-}
-
-/// Checks `-o` and `--save-index`. The first may replace an input, the second a saved index.
+/// Checks every output against every file that is read. `-o` may replace an input whose records it
+/// gets, and `--save-index` an index that it extends.
 pub(crate) fn check_files(
     job: &Job,
+    mirror: Option<&Mirror<'_>>,
     indexes: &[&Path],
     reference: &[&Source],
     inputs: &[Source],
-) -> Result<()> {
+) -> Result<ReplaceCheck> {
     let whole = inputs.iter().filter(|source| job.takes_whole(source)).count();
     if job.annotate && whole > 0 {
         return Err(Error::usage(message!(
             "<annotate> cannot add to a file that is one record; <json> lists them"
         )));
     }
-    let refuse = |setting: &'static str,
-                  path: &Path,
-                  what: &str,
-                  among: &mut dyn Iterator<Item = &Source>| {
-        let found = path.exists().then(|| by_path(among).remove(&resolved(path))).flatten();
-        found.map_or(Ok(()), |it| {
-            Err(Error::usage(
-                Message::setting(setting, None) + format!(" would overwrite {what} {}", it.name()),
-            ))
-        })
-    };
-    if let Some(path) = &job.output {
-        if whole > 0 && whole < inputs.len() {
-            return Err(Error::usage(message!(
-                "<output> cannot mix lines with a folder's files; <files> makes every file one record"
-            )));
-        }
-        refuse("output", path, "the record", &mut inputs.iter().filter(|_| whole > 0))?;
-        refuse("output", path, "the reference", &mut reference.iter().copied())?;
-        let mut indexes = indexes.iter().copied().chain(job.save_index.as_deref());
-        if let Some(index) = indexes.find(|index| resolved(index) == resolved(path)) {
-            return Err(Error::usage(message!(
-                "<output> would overwrite the index {}",
-                index.display()
-            )));
+    if job.output.is_some() && whole > 0 && whole < inputs.len() {
+        return Err(Error::usage(message!(
+            "<output> cannot mix lines with a folder's files; <files> makes every file one record"
+        )));
+    }
+    if let (Some(output), Some(index)) = (&job.output, &job.save_index)
+        && resolved(output) == resolved(index)
+    {
+        return Err(Error::usage(message!(
+            "<output> would overwrite the index {}",
+            index.display()
+        )));
+    }
+
+    let mut check = ReplaceCheck::default();
+    for (setting, path) in [("output", &job.output), ("save-index", &job.save_index)] {
+        path.as_deref().map_or(Ok(()), |path| check.add_output(setting, path))?;
+    }
+    for target in inputs.iter().filter_map(|source| mirror?.get(source.path())) {
+        check.add_output("output-dir", target)?;
+    }
+    for index in indexes {
+        check.carries_over("save-index", index, || message!("the index {}", index.display()))?;
+    }
+    for source in reference {
+        check.would_lose(source.path(), || message!("the reference {}", source.name()))?;
+    }
+    for source in inputs {
+        let what = || message!("the input {}", source.name());
+        match whole {
+            0 => check.carries_over("output", source.path(), what)?,
+            _ => check.would_lose(source.path(), what)?,
         }
     }
-    if let Some(path) = &job.save_index {
-        refuse(
-            "save-index",
-            path,
-            "the input",
-            &mut inputs.iter().chain(reference.iter().copied()),
-        )?;
-    }
-    Ok(())
+    Ok(check)
 }
 
-/// The output of each input in `folder`, by the input's path.
+/// The output of each input, by the input's path.
+pub(crate) type Mirror<'a> = HashMap<&'a Path, PathBuf>;
+
+/// Where each input goes in `folder`.
 pub(crate) fn mirror<'a>(
     job: &Job,
     folder: &Path,
     reference: &[&Source],
     inputs: &'a [Source],
-) -> Result<HashMap<&'a Path, PathBuf>> {
+) -> Result<Mirror<'a>> {
     if folder.exists() && !folder.is_dir() {
         return Err(Error::usage(message!("<output-dir={}> is not a folder", folder.display())));
     }
@@ -123,7 +124,7 @@ pub(crate) fn mirror<'a>(
             with.display()
         ))
     };
-    let (root, read) = (resolved(folder), by_path(inputs.iter().chain(reference.iter().copied())));
+    let root = resolved(folder);
     // A saved index may be kept among the outputs.
     let folders = job.inputs.iter().chain(&job.against).filter(|path| path.is_dir());
     for path in folders {
@@ -131,14 +132,12 @@ pub(crate) fn mirror<'a>(
             return Err(overlaps(path));
         }
     }
-    if let Some(inside) =
-        read.iter().filter(|it| it.0.starts_with(&root)).map(|it| it.1.path()).min()
-    {
+    let read = inputs.iter().chain(reference.iter().copied()).filter(|it| it.size().is_some());
+    if let Some(inside) = read.map(Source::path).find(|it| resolved(it).starts_with(&root)) {
         return Err(overlaps(inside));
     }
 
-    let indexes: Vec<_> =
-        job.against.iter().chain(&job.save_index).map(|it| resolved(it)).collect();
+    let index = job.save_index.as_deref().map(resolved);
     let (mut targets, mut taken) = (HashMap::new(), HashMap::new());
     for source in inputs {
         let (path, name) = (source.path(), source.name());
@@ -150,11 +149,8 @@ pub(crate) fn mirror<'a>(
         let target = folder.join(source.relative());
         // A link that is already in the folder can lead anywhere.
         let (real, shown) = (resolved(&target), target.display());
-        if read.contains_key(&real) || indexes.contains(&real) {
-            return Err(Error::usage(message!(
-                "<output-dir> would overwrite an input or index: {}",
-                shown
-            )));
+        if index.as_ref() == Some(&real) {
+            return Err(Error::usage(message!("<output-dir> would overwrite the index {}", shown)));
         }
         if let Some(other) = taken.insert(real, name.clone()) {
             let cure = "give the folder that holds both";
@@ -183,8 +179,13 @@ impl NewFolders {
         fs::create_dir_all(folder).map_err(failed)
     }
 
-    pub fn keep(mut self) {
-        self.0.clear();
+    /// Makes them last, through a loss of power too.
+    pub fn keep(mut self) -> Result<()> {
+        for folder in std::mem::take(&mut self.0) {
+            let failed = |error| Error::io(format!("cannot write {}", folder.display()), error);
+            sync_folder(folder_of(&folder)).map_err(failed)?;
+        }
+        Ok(())
     }
 }
 

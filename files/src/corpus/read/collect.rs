@@ -13,6 +13,7 @@ use super::whole;
 use crate::corpus::job::Job;
 use crate::corpus::settings::Kinds;
 use crate::corpus::store::records::{Store, digest};
+use crate::records::all_skipped::nothing_read;
 use crate::{
     Chunk, Error, ErrorKind, Input, Opened, Reading, RecordWriter, Replay, Result, Source,
 };
@@ -21,6 +22,10 @@ use crate::{
 pub(crate) struct Shard<'a> {
     pub source: &'a Source,
     pub records: Range<u32>,
+    /// How many of them are empty.
+    pub empty: u32,
+    /// Whether it is one record, with content but no item.
+    pub without_items: bool,
     /// How to read its records again, if that was asked for.
     pub replay: Option<Box<(Replay, Items)>>,
 }
@@ -34,14 +39,14 @@ pub(crate) struct Again<'a> {
     pub writer: Option<&'a Mutex<RecordWriter>>,
 }
 
-/// Adds the records of `sources` to `store`. Returns their files, and how many are empty.
+/// Adds the records of `sources` to `store`. Returns their files.
 pub(crate) fn read<'a>(
     job: &Job,
     kinds: &Kinds,
     sources: &'a [Source],
     again: Option<Again<'_>>,
     store: &mut Store,
-) -> Result<(Vec<Shard<'a>>, u64)> {
+) -> Result<Vec<Shard<'a>>> {
     let (rule, resources) = (store.rule.clone(), store.resources.clone());
     // A bad line spoils a file that is one record. What is left of two could look alike.
     let mut strict = resources.reading.clone();
@@ -55,32 +60,44 @@ pub(crate) fn read<'a>(
         sources,
         again,
     };
-    let (mut shards, mut empty) = (Vec::<Shard<'_>>::new(), 0);
+    let (mut shards, mut skipped) = (Vec::<Shard<'_>>::new(), None);
     pipeline::run(&collector, &resources, |number, ChunkForms { start, mut forms }| {
         resources.advance(0)?;
         let (source, first) = (&sources[number], store.len());
         match start {
             None => {}
-            Some(Start::Skipped(error)) => return job.reading.skip(error),
+            Some(Start::Skipped(error)) => {
+                skipped = Some(source);
+                return job.reading.skip(error).and_then(|()| source.note_skipped());
+            }
             Some(Start::File { replay, kind, without_items }) => {
                 kind.map_or(Ok(()), |own| kinds.admit(&source.name(), own))?;
                 store.start_file(&source.name());
-                shards.push(Shard { source, records: first..first, replay });
+                shards.push(Shard {
+                    source,
+                    records: first..first,
+                    empty: 0,
+                    without_items,
+                    replay,
+                });
                 if without_items {
                     forms.push(&mut Shaper::new(&rule), &[whole::key_of_its_own(first)], 0);
                 }
             }
         }
-        let mut rest = &forms.words[..];
+        let (Some(shard), mut rest) = (shards.last_mut(), &forms.words[..]) else { return Ok(()) };
         for entry in &forms.entries {
             let form = rest.split_off(..entry.length).unwrap_or_default();
-            empty += u64::from(form.len() == rule.bands());
+            shard.empty += u32::from(form.len() == rule.bands());
             store.push(form, entry.digest, entry.line, None)?;
         }
-        shards.last_mut().into_iter().for_each(|shard| shard.records.end = store.len());
+        shard.records.end = store.len();
         Ok(())
     })?;
-    Ok((shards, empty))
+    match skipped {
+        Some(source) if shards.is_empty() => Err(nothing_read(&source.name())),
+        _ => Ok(shards),
+    }
 }
 
 struct FormCollector<'a> {

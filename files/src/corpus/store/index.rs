@@ -3,16 +3,16 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use minwise::dedup_parts::Rule;
 use minwise::{BottomK, Items};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::records::{Saved, Store, digest};
+use super::records::{ContentDigest, Saved, Store, digest};
 use super::spill_vec::{join, read_words, split};
-use crate::corpus::resources::filled;
+use crate::corpus::resources::{Resources, filled};
 use crate::{Error, ErrorKind, Result};
 
 const MAGIC: [u8; 8] = *b"\x89MWI\r\n\x1A\n";
@@ -34,7 +34,15 @@ pub(crate) struct Index {
     pub rule: Rule,
     /// `None` if it was made of no input at all.
     pub items: Option<Items>,
+    path: PathBuf,
     frames: Frames,
+}
+
+enum Entry<'a> {
+    /// The name of the file whose records follow.
+    File(&'a str),
+    /// `at` is the position of the form in the index.
+    Record { form: &'a [u32], line: u64, at: u64 },
 }
 
 struct Frames {
@@ -119,7 +127,7 @@ impl Index {
         let settings = settings.ok_or_else(|| frames.damaged("is damaged: it has no settings"))?;
         let (rule, items) =
             settings.map_err(|error| frames.damaged(&format!("cannot be used: {error}")))?;
-        Ok(Some(Self { rule, items, frames }))
+        Ok(Some(Self { rule, items, path: path.to_owned(), frames }))
     }
 
     pub fn name(&self) -> &str {
@@ -132,13 +140,49 @@ impl Index {
 
     /// Adds its records to `store`, in one pass. Their forms stay where they are.
     pub fn load(&mut self, store: &mut Store) -> Result<()> {
-        let (frames, first, bands) = (&mut self.frames, store.len(), self.rule.bands());
+        let first = store.len();
+        self.for_each_entry(&store.resources.clone(), |entry| match entry {
+            Entry::File(name) => {
+                store.start_file(name);
+                Ok(())
+            }
+            Entry::Record { form, line, at } => store.push(form, digest(form), line, Some(at)),
+        })?;
+        let file = self.frames.file.try_clone().map_err(|error| Error::io(self.name(), error))?;
+        store.attach(Saved { records: first..store.len(), path: self.path.clone(), file });
+        Ok(())
+    }
+
+    /// The name and the [`ContentDigest`] of each of its files, in one pass.
+    pub fn files(&mut self, resources: &Resources) -> Result<Vec<(String, u128)>> {
+        let (mut names, mut digests, mut current) = (Vec::new(), Vec::new(), None);
+        resources.stage("reading the old index", Some(self.size()));
+        self.for_each_entry(resources, |entry| {
+            match entry {
+                Entry::File(name) => {
+                    names.push(name.to_owned());
+                    digests.extend(current.replace(ContentDigest::default()).map(|it| it.finish()));
+                }
+                Entry::Record { form, .. } => current.get_or_insert_default().push(digest(form)),
+            }
+            Ok(())
+        })?;
+        digests.extend(current.map(|it| it.finish()));
+        Ok(names.into_iter().zip(digests).collect())
+    }
+
+    fn for_each_entry(
+        &mut self,
+        resources: &Resources,
+        mut visit: impl FnMut(Entry<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let (frames, bands, mut records) = (&mut self.frames, self.rule.bands(), 0u32);
         let (lengths, mut named) = (bands..=bands + self.rule.k() + 1, false);
         loop {
             let (kind, start, words) = frames.next(MOST_ENTRIES)?;
-            store.resources.advance(4 * words.len() as u64)?;
+            resources.advance(4 * words.len() as u64)?;
             let malformed = || frames.damaged("is damaged: its records are malformed");
-            if kind == END && words == [store.len() - first] {
+            if kind == END && words == [records] {
                 break;
             } else if kind != ENTRIES {
                 return Err(malformed());
@@ -148,14 +192,15 @@ impl Index {
                 rest = match (*length as usize, after) {
                     (0, _) => {
                         let (name, after) = take_bytes(after).ok_or_else(malformed)?;
-                        store.start_file(&String::from_utf8_lossy(&name));
+                        visit(Entry::File(&String::from_utf8_lossy(&name)))?;
                         named = true;
                         after
                     }
                     (length, [low, high, after @ ..]) if named && lengths.contains(&length) => {
                         let at = start + (words.len() - after.len()) as u64;
                         let (form, after) = after.split_at_checked(length).ok_or_else(malformed)?;
-                        store.push(form, digest(form), join(*low, *high), Some(at))?;
+                        visit(Entry::Record { form, line: join(*low, *high), at })?;
+                        records = records.checked_add(1).ok_or_else(malformed)?;
                         after
                     }
                     _ => return Err(malformed()),
@@ -165,8 +210,6 @@ impl Index {
         if 4 * frames.at != frames.stamp.0 {
             return Err(frames.damaged("is followed by other data"));
         }
-        let file = frames.file.try_clone().map_err(|error| Error::io(&frames.name, error))?;
-        store.attach(Saved { records: first..store.len(), name: frames.name.clone(), file });
         Ok(())
     }
 

@@ -10,9 +10,10 @@
 
 use std::fs::File;
 use std::ops::Range;
+use std::path::PathBuf;
 
 use minwise::dedup_parts::{NONE, Rule};
-use xxhash_rust::xxh3::xxh3_128;
+use xxhash_rust::xxh3::{Xxh3Default, xxh3_128};
 
 use super::spill_vec::{SpillVec, join, read_words, split};
 use crate::corpus::resources::{Resources, out_of_memory};
@@ -50,8 +51,28 @@ pub(crate) struct Store {
 /// A saved index, from which the forms of some records are read where they lie.
 pub(crate) struct Saved {
     pub records: Range<u32>,
-    pub name: String,
+    pub path: PathBuf,
     pub file: File,
+}
+
+/// A file that has records in the store.
+pub(crate) struct StoredFile<'a> {
+    pub name: &'a str,
+    pub records: Range<u32>,
+}
+
+/// Tells sequences of forms apart, from the digest of each.
+#[derive(Default)]
+pub(crate) struct ContentDigest(Xxh3Default);
+
+impl ContentDigest {
+    pub fn push(&mut self, digest: [u64; 2]) {
+        self.0.update(bytemuck::bytes_of(&(digest[0] as u32)));
+    }
+
+    pub fn finish(&self) -> u128 {
+        self.0.digest128()
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -121,6 +142,71 @@ impl Store {
 
     pub fn files(&self) -> &[(u32, Box<str>)] {
         &self.files
+    }
+
+    /// The files whose records start among `records`.
+    pub fn files_in(&self, records: Range<u32>) -> impl Iterator<Item = StoredFile<'_>> {
+        let ends = self.files.iter().skip(1).map(|file| file.0).chain([self.len]);
+        let files = self.files.iter().zip(ends).filter(move |it| records.contains(&it.0.0));
+        files.map(|((start, name), end)| StoredFile { name, records: *start..end })
+    }
+
+    pub fn saved(&self) -> &[Saved] {
+        &self.saved
+    }
+
+    /// The [`ContentDigest`] of some records.
+    pub fn digest_of(&self, records: Range<u32>) -> Result<u128> {
+        let (mut all, mut keys) = (ContentDigest::default(), Vec::new());
+        let (mut at, end) = (records.start as usize, records.end as usize);
+        while at < end {
+            let (block, start) = (at / BLOCK, self.digest_column() * BLOCK + at % BLOCK);
+            keys.resize((end - at).min(BLOCK - at % BLOCK), 0);
+            if block < self.len as usize / BLOCK {
+                self.columns
+                    .read(block as u64 * self.block.len() as u64 + start as u64, &mut keys)?;
+            } else {
+                let count = keys.len();
+                keys.copy_from_slice(&self.block[start..][..count]);
+            }
+            all.0.update(bytemuck::cast_slice(&keys));
+            at += keys.len();
+        }
+        Ok(all.finish())
+    }
+
+    /// Whether the records from `start` on have the same forms as `others`.
+    pub fn are_alike(&self, start: u32, others: &Range<u32>) -> Result<bool> {
+        let ours = start..start + others.len() as u32;
+        Ok(self.digest_of(ours)? == self.digest_of(others.clone())?)
+    }
+
+    /// A store of `reference`, which is the start of a saved index, and then of `input`.
+    pub fn only(mut self, reference: Range<u32>, input: Range<u32>) -> Result<Self> {
+        // Both stores cannot have the whole budget.
+        if self.spare(0) < self.held() {
+            [&mut self.forms, &mut self.columns, &mut self.places]
+                .into_iter()
+                .try_for_each(SpillVec::spill)?;
+        }
+        self.originals = Vec::new();
+        let (mut new, mut form) =
+            (Self::new(self.rule.clone(), self.resources.clone()), Vec::new());
+        for file in self.files_in(reference.clone()).chain(self.files_in(input)) {
+            new.start_file(file.name);
+            for record in file.records {
+                if (new.len as usize).is_multiple_of(BLOCK) {
+                    self.resources.advance(0)?;
+                }
+                let [low, high, line_low, line_high] = self.places.get(4 * u64::from(record))?;
+                let saved_at = reference.contains(&record).then(|| join(low, high) >> LENGTH_BITS);
+                self.load(record, &mut form)?;
+                new.push(&form, digest(&form), join(line_low, line_high), saved_at)?;
+            }
+        }
+        let index = self.saved.into_iter().find(|it| it.records.contains(&reference.start));
+        new.saved.extend(index.map(|it| Saved { records: 0..reference.len() as u32, ..it }));
+        Ok(new)
     }
 
     /// Adds a record. Its line is 0 if it is a whole file. If it is from a saved index, `saved_at`
@@ -230,7 +316,9 @@ impl Store {
         let index = self.saved.partition_point(|it| it.records.end <= record);
         match self.saved.get(index).filter(|it| it.records.contains(&record)) {
             None => self.forms.read(position, form),
-            Some(it) => read_words(&it.file, position, form).map_err(|e| Error::io(&it.name, e)),
+            Some(it) => {
+                read_words(&it.file, position, form).map_err(|e| Error::io(it.path.display(), e))
+            }
         }
     }
 

@@ -4,5 +4,6 @@ pub mod buffer;
 pub mod encoding;
 pub mod newline;
 pub mod original;
+pub mod pipe;
 pub mod raw;
 pub mod unpack;

@@ -280,8 +280,12 @@ impl RowChunk {
     /// Gives `batcher` the rows in order. Returns whether there was one.
     pub fn keys(&self, batcher: &mut Batcher<'_>) -> Result<bool> {
         let Some(mut reader) = self.shared.reader.clone() else {
-            self.for_each_record(&mut |it| batcher.push(it, it.label().unwrap_or_default()))?;
-            return Ok(self.bytes > 0);
+            let mut has_content = false;
+            self.for_each_record(&mut |it| {
+                has_content = has_content || !it.is_blank();
+                batcher.push(it, it.label().unwrap_or_default())
+            })?;
+            return Ok(has_content);
         };
         let mut has_rows = false;
         self.for_each_batch(|columns, _| {

@@ -39,10 +39,12 @@ impl Document {
             (&data[..length], BadRecords::new(&self.context, self.index, "line"));
         if self.encoding.allows(text) && memchr::memmem::find(text, lines::BOM).is_none() {
             self.shingler.push(text, keys);
+            self.has_content |= !lines::is_blank(text);
         } else {
             for (number, line) in (self.line..).zip(text.split_inclusive(|&byte| byte == b'\n')) {
                 match self.encoding.check(line) {
                     Ok(()) => {
+                        self.has_content |= !lines::is_blank(line);
                         self.shingler.push(line.strip_prefix(lines::BOM).unwrap_or(line), keys)
                     }
                     Err(cause) => skips.add(number, cause)?,
@@ -52,7 +54,9 @@ impl Document {
         if last {
             self.shingler.finish(keys);
         }
-        self.has_content |= !lines::is_blank(text);
+        if let (Some(file), true) = (&self.context.reading.file_skips, self.has_content) {
+            file.note_record();
+        }
         (self.index, self.line) = (self.index + 1, self.line + lines::count(text));
         self.buffer.consume(length);
         Ok(!last)

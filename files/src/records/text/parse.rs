@@ -247,7 +247,7 @@ impl TextChunk {
         }
         let mut has_content = false;
         self.for_each_piece(Depth::Text, |piece, _, line| {
-            has_content |= matches!(piece.role, Role::Data | Role::FirstRow | Role::Skipped);
+            has_content |= matches!(piece.role, Role::Data | Role::FirstRow);
             if !matches!(piece.role, Role::Data | Role::FirstRow) {
                 return Ok(());
             }
