@@ -79,14 +79,16 @@ pub(super) fn mark<One: Rough, Block: Rough>(
 ) {
     const { assert!(One::Lanes::WIDTH == 8 && Block::Lanes::WIDTH % 8 == 0) };
     let height = Block::Lanes::WIDTH / 8;
-    // K-mers of up to 30 bases pass the test. Random keys are spared it.
-    let tests = Block::TESTS_TOP_BITS && are_elements(&rows[0]);
+    // K-mers of up to 30 bases pass the test. It ends at the first failure, so that outliers do not
+    // make its branch unpredictable.
+    let mut small = Block::TESTS_TOP_BITS && are_elements(&rows[0]);
     let mut blocks = rows.chunks_exact(height);
     let mut outs = marks[..rows.len()].chunks_exact_mut(height);
     for (rows, out) in blocks.by_ref().zip(outs.by_ref()) {
         prefetch::ahead_of(rows.as_flattened());
         let keys = &rows.as_flattened()[..Block::Lanes::WIDTH];
-        let bits = mark_block(block, form, keys, tests && are_elements(keys), limit);
+        small = small && are_elements(keys);
+        let bits = mark_block(block, form, keys, small, limit);
         out.copy_from_slice(&bits.to_le_bytes()[..height]);
     }
     for (row, out) in blocks.remainder().iter().zip(outs.into_remainder()) {
