@@ -55,6 +55,7 @@ pub struct Aligned {
     items: Items,
     keyer: Keyer,
     pub gaps: Gaps,
+    pub refuses_typed: bool,
     known: Option<Known>,
 }
 
@@ -68,7 +69,7 @@ struct Known {
 
 impl Aligned {
     pub fn new(items: Items, keyer: Keyer) -> Self {
-        Self { items, keyer, gaps: Gaps::default(), known: None }
+        Self { items, keyer, gaps: Gaps::default(), refuses_typed: false, known: None }
     }
 
     pub fn takes_ints(&self) -> bool {
@@ -82,7 +83,8 @@ impl Aligned {
     }
 
     fn takes_as_it_is(&self, kind: Kind) -> bool {
-        self.keyer.is_default() && (self.items == Items::Keys || kind.items() == Some(self.items))
+        let fits = self.items == Items::Keys || kind.items() == Some(self.items);
+        fits && self.keyer.is_default() && !self.refuses_typed
     }
 
     /// Appends a key for each row, and sets `gaps`. For anything that may need a message it
@@ -145,9 +147,10 @@ impl Aligned {
             return Some(());
         }
         let (mut inner, count) = (Self::new(self.items, self.keyer), dictionary.values.len());
-        if count / 4 > rows {
+        if !dictionary.is_repaid_by(rows, 4) {
             return None;
         }
+        inner.refuses_typed = self.refuses_typed;
         let (mut keys, mut gaps) = (Vec::with_capacity(count), Gaps::default());
         for start in (0..count).step_by(RUN) {
             inner
@@ -171,6 +174,14 @@ impl Known {
         gaps: &mut Gaps,
     ) -> Option<()> {
         let (first, count) = (keys.len(), rows.len());
+        if gaps.is_empty() && self.gaps.is_empty() {
+            return each_width!(indices, |all| {
+                let (some, known) = (&all[rows], &self.keys[..]);
+                let is_in_range =
+                    some.iter().fold(true, |all, &it| all & ((it as usize) < known.len()));
+                is_in_range.then(|| keys.extend(some.iter().map(|&it| known[it as usize])))
+            });
+        }
         indices.push_keys(rows.clone(), keys);
         for (at, key) in keys[first..].iter_mut().enumerate() {
             match usize::try_from(*key).ok().and_then(|index| self.keys.get(index)) {

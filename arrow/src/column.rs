@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::Array;
-use arrow_buffer::NullBuffer;
+use arrow_buffer::{Buffer, NullBuffer};
 use arrow_data::ArrayData;
 use arrow_schema::{DataType, Field};
 
@@ -64,9 +64,39 @@ pub(crate) enum Layout {
 pub(crate) struct Dictionary {
     pub values: Column,
     source: Option<ArrayData>,
+    /// Whether many batches are known to share it.
+    is_shared: bool,
+}
+
+/// Values that the rows of many batches name by their positions. Whatever is worked out for them,
+/// such as their keys, is worked out once.
+#[derive(Clone)]
+pub struct SharedDictionary(Arc<Dictionary>);
+
+impl SharedDictionary {
+    /// The dictionary of these values.
+    pub fn new(values: Column) -> Self {
+        Self(Arc::new(Dictionary { values, source: None, is_shared: true }))
+    }
+
+    /// Its values.
+    pub fn values(&self) -> &Column {
+        &self.0.values
+    }
+
+    /// The column whose rows are the values at these positions.
+    pub fn column(&self, indices: Vec<u32>) -> Column {
+        let (len, indices) = (indices.len(), Integers::U32(indices.into()));
+        Column { len, nulls: None, layout: Layout::Coded(indices, self.0.clone()) }
+    }
 }
 
 impl Dictionary {
+    /// Whether a pass over its values is repaid, if a row saves as much as `ratio` values cost.
+    pub fn is_repaid_by(&self, rows: usize, ratio: usize) -> bool {
+        self.is_shared || self.values.len() / ratio <= rows
+    }
+
     /// Whether both lie in the same memory, as they do for the batches of one row group.
     pub fn is(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
@@ -102,11 +132,35 @@ impl Column {
         Self { len, nulls: None, layout: Layout::Strings(strings) }
     }
 
+    /// The column of Arrow's string views, of which the long ones lie in `bytes`. Reading a row fails
+    /// if it is out of range.
+    pub fn from_views(views: Vec<u128>, bytes: Buffer) -> Self {
+        let (len, views) = (views.len(), Buffer::from_vec(views).into());
+        Self {
+            len,
+            nulls: None,
+            layout: Layout::Strings(Strings::Views { views, buffers: vec![bytes] }),
+        }
+    }
+
+    /// The same column with these nulls, in place of its own.
+    ///
+    /// # Panics
+    ///
+    /// If they are of another length.
+    #[must_use]
+    pub fn with_nulls(self, nulls: Option<NullBuffer>) -> Self {
+        assert!(nulls.as_ref().is_none_or(|it| it.len() == self.len), "each row is null or is not");
+        Self { nulls, ..self }
+    }
+
     /// The column of `len` rows that all hold this text.
     pub fn repeated(text: &[u8], len: usize) -> Self {
         let values = Self::from_strings(text.to_vec(), vec![0, text.len() as i64]);
-        let (ends, values) =
-            (Integers::U64(vec![len as u64].into()), Dictionary { values, source: None });
+        let (ends, values) = (
+            Integers::U64(vec![len as u64].into()),
+            Dictionary { values, source: None, is_shared: false },
+        );
         Self { len, nulls: None, layout: Layout::Runs { ends, first: 0, values: values.into() } }
     }
 
@@ -138,7 +192,11 @@ impl Column {
                 };
                 let source = Some(values.clone());
                 let values = Self::of(values, field.extension_type_name())?;
-                Layout::Runs { ends, first, values: Arc::new(Dictionary { values, source }) }
+                Layout::Runs {
+                    ends,
+                    first,
+                    values: Arc::new(Dictionary { values, source, is_shared: false }),
+                }
             }
             T::Utf8 | T::Binary | T::LargeUtf8 | T::LargeBinary => {
                 Layout::Strings(Strings::Offsets {
@@ -159,7 +217,10 @@ impl Column {
             },
             T::Dictionary(indices, _) => {
                 let (values, source) = (Self::of(child()?, extension)?, Some(child()?.clone()));
-                Layout::Coded(integers(0, indices)?, Arc::new(Dictionary { values, source }))
+                Layout::Coded(
+                    integers(0, indices)?,
+                    Arc::new(Dictionary { values, source, is_shared: false }),
+                )
             }
             T::List(item) | T::LargeList(item) => {
                 Layout::Lists { offsets: offsets(width)?, sizes: None, items: items(item)? }
@@ -192,7 +253,8 @@ impl Column {
         let Layout::Integers(indices) = self.layout else {
             return Err(Error::Type("the indices of a dictionary are integers".into()));
         };
-        let layout = Layout::Coded(indices, Arc::new(Dictionary { values, source: None }));
+        let layout =
+            Layout::Coded(indices, Arc::new(Dictionary { values, source: None, is_shared: false }));
         Ok(Self { layout, ..self })
     }
 

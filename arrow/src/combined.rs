@@ -7,7 +7,7 @@ use foldhash::fast::RandomState;
 
 use crate::column::Column;
 use crate::error::Result;
-use crate::labels::{LabelCache, name_of};
+use crate::labels::{LabelCache, Namer, name_of};
 use crate::values::Scalar;
 
 /// Appends one label to the name of a combination. A `/` stands before each but the first, and
@@ -62,13 +62,13 @@ pub struct Combinations {
 }
 
 impl Combinations {
-    /// Appends the code of each row. `code_of` gives one to the name of a new combination.
+    /// Appends the code of each row. `namer` gives one to the name of a new combination.
     pub fn push_codes(
         &mut self,
         columns: &[Column],
         rows: Range<usize>,
         escapes: bool,
-        code_of: &mut dyn FnMut(Scalar<'_>) -> Result<u32>,
+        namer: &mut impl Namer,
         codes: &mut Vec<u32>,
     ) -> Result<()> {
         if self.levels.len() != columns.len() {
@@ -91,7 +91,7 @@ impl Combinations {
                 let mut name = before[*code as usize].clone();
                 push_label(&mut name, depth == 0, &labels.names[label as usize]);
                 let new = if depth + 1 == columns.len() {
-                    code_of(Scalar::Bytes(&name))?
+                    namer.code(Scalar::Bytes(&name))?
                 } else {
                     combinations.push(name);
                     combinations.len() as u32 - 1

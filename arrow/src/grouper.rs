@@ -9,7 +9,7 @@ use crate::aligned::RUN;
 use crate::column::Column;
 use crate::combined::Combinations;
 use crate::error::{Error, Result};
-use crate::labels::{LabelCache, name_of};
+use crate::labels::{LabelCache, Namer, name_of};
 use crate::reader::{KeyReader, LISTS, runs};
 use crate::values::Scalar;
 
@@ -98,7 +98,7 @@ impl Grouper {
     /// The code of one label's group, which is its position in the collection. A new label gets an
     /// empty sketch.
     pub fn code<'a>(&mut self, label: impl Into<Scalar<'a>>) -> Result<u32> {
-        Ok(self.builder.place(&name_of(label.into(), self.escapes)?)?)
+        Places { builder: &mut self.builder, escapes: self.escapes }.code(label.into())
     }
 
     /// The name of the group that has this code.
@@ -117,13 +117,11 @@ impl Grouper {
         rows: Range<usize>,
         codes: &mut Vec<u32>,
     ) -> Result<()> {
-        let mut code_of = |it: Scalar<'_>| Ok(self.builder.place(&name_of(it, self.escapes)?)?);
+        let mut namer = Places { builder: &mut self.builder, escapes: self.escapes };
         match groups {
             [] => Err(Error::Value("there is no column of groups".into())),
-            [only] => self.labels.push_codes(only, rows, &mut code_of, codes),
-            several => {
-                self.combinations.push_codes(several, rows, self.escapes, &mut code_of, codes)
-            }
+            [only] => self.labels.push_codes(only, rows, &mut namer, codes),
+            several => self.combinations.push_codes(several, rows, self.escapes, &mut namer, codes),
         }
     }
 
@@ -136,6 +134,12 @@ impl Grouper {
         if offsets.len() != codes.len() + 1 || (offsets[0], offsets[codes.len()]) != (0, keys.len())
         {
             return Err(Error::Malformed);
+        }
+        if let [first, rest @ ..] = codes
+            && keys.len() >= LONG
+            && rest.iter().all(|code| code == first)
+        {
+            return Ok(self.builder.insert_slice(*first, keys)?);
         }
         let has_one_each = offsets.iter().zip(0..).fold(0, |any, (at, row)| any | (at ^ row)) == 0;
         if has_one_each {
@@ -161,5 +165,21 @@ impl Grouper {
     /// The sketches, with every row in.
     pub fn finish(self) -> Collection {
         self.builder.finish()
+    }
+}
+
+/// Gives each label the place of its group in the collection.
+struct Places<'a> {
+    builder: &'a mut CollectionBuilder,
+    escapes: bool,
+}
+
+impl Namer for Places<'_> {
+    fn code(&mut self, label: Scalar<'_>) -> Result<u32> {
+        Ok(self.builder.place(&name_of(label, self.escapes)?)?)
+    }
+
+    fn expect<'a>(&self, labels: impl Iterator<Item = &'a [u8]>) {
+        self.builder.prefetch(labels);
     }
 }

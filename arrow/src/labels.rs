@@ -19,11 +19,22 @@ use crate::values::Scalar;
 /// Integers below this find their code in a table, and others through a hash map.
 const SMALL: u64 = 1 << 20;
 /// The most labels in a hash map. A larger one would be no faster than finding a group by its name.
-const MOST_CACHED: usize = 1 << 18;
+const MOST_CACHED: usize = 1 << 17;
 const UNKNOWN: u32 = u32::MAX;
 
-/// Gives a label its code, which is less than `u32::MAX`.
-pub type Namer<'a> = dyn FnMut(Scalar<'_>) -> Result<u32> + 'a;
+/// Gives labels their codes, which are less than `u32::MAX`.
+pub trait Namer {
+    fn code(&mut self, label: Scalar<'_>) -> Result<u32>;
+
+    /// A hint that these strings are about to be asked for.
+    fn expect<'a>(&self, _labels: impl Iterator<Item = &'a [u8]>) {}
+}
+
+impl<F: FnMut(Scalar<'_>) -> Result<u32>> Namer for F {
+    fn code(&mut self, label: Scalar<'_>) -> Result<u32> {
+        self(label)
+    }
+}
 
 /// The codes of the integers, dictionary entries and short strings that have come before.
 #[derive(Default)]
@@ -36,9 +47,13 @@ pub struct LabelCache {
     numbers: Vec<u64>,
     packed: Vec<[u64; 2]>,
     null: Option<u32>,
+    /// How many more rows have missed the cache than have hit it, lately.
+    misses: usize,
     /// The latest dictionary, which is held so that no other can take its address, and the codes of
     /// those of its entries that a row has named.
     dictionary: Option<(Arc<Dictionary>, Vec<u32>)>,
+    /// The codes of the values of all dictionaries, as one often has those of the one before.
+    entries: Option<Box<LabelCache>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,18 +71,18 @@ enum Identity {
 }
 
 impl LabelCache {
-    /// Appends the code of each row. Every row is looked up in a tight loop, and `name` is then
-    /// called for the few whose labels are new, in the order of the rows.
+    /// Appends the code of each row. Every row is looked up in a tight loop, and `namer` is then
+    /// asked for the few whose labels are new, in the order of the rows.
     pub fn push_codes(
         &mut self,
         labels: &Column,
         rows: Range<usize>,
-        name: &mut Namer<'_>,
+        namer: &mut impl Namer,
         codes: &mut Vec<u32>,
     ) -> Result<()> {
         labels.check(&rows)?;
         if let Some(coded) = labels.runs_as_dictionary(rows.clone()) {
-            return self.push_codes(&coded, 0..coded.len(), name, codes);
+            return self.push_codes(&coded, 0..coded.len(), namer, codes);
         }
         let first = codes.len();
         self.look_up(labels, rows.clone(), codes);
@@ -75,24 +90,43 @@ impl LabelCache {
         let codes = &mut codes[first..];
         let null = self.null.unwrap_or(UNKNOWN);
         labels.nulls_among(rows.clone()).for_each(|at| codes[at] = null);
-        if !codes.iter().fold(false, |any, &code| any | (code == UNKNOWN)) {
+        let misses = codes.iter().filter(|&&code| code == UNKNOWN).count();
+        self.misses = (self.misses + 2 * misses).saturating_sub(codes.len());
+        if misses == 0 {
             return Ok(());
         }
-        let mut room = std::mem::take(&mut self.numbers);
+        if let Layout::Strings(strings) = &labels.layout {
+            let new = rows.clone().zip(&*codes).filter(|it| *it.1 == UNKNOWN);
+            namer.expect(new.filter_map(|(row, _)| strings.get(row)));
+        }
+        let (mut room, mut entry) = (std::mem::take(&mut self.numbers), Vec::new());
         let numbers = words(labels, rows.clone(), &mut room);
         for (at, code) in codes.iter_mut().enumerate().filter(|it| *it.1 == UNKNOWN) {
             let (row, mut unkept) = (rows.start + at, UNKNOWN);
             let label = labels.scalar(row)?;
             let slot = match &labels.layout {
                 _ if label == Scalar::Null => Some(self.null.get_or_insert(UNKNOWN)),
-                Layout::Coded(indices, _) => {
-                    self.dictionary.as_mut().and_then(|it| it.1.get_mut(indices.index(row)))
+                Layout::Coded(indices, dictionary) => {
+                    let index = indices.index(row);
+                    let slot = self.dictionary.as_mut().and_then(|it| it.1.get_mut(index));
+                    if let Some(slot @ &mut UNKNOWN) = slot {
+                        let entries = self.entries.get_or_insert_default();
+                        entry.clear();
+                        entries.push_codes(
+                            &dictionary.values,
+                            index..index + 1,
+                            namer,
+                            &mut entry,
+                        )?;
+                        *slot = entry[0];
+                    }
+                    self.dictionary.as_mut().and_then(|it| it.1.get_mut(index))
                 }
                 _ => self.slot(numbers.map(|it| it[at]), at),
             };
             let slot = slot.unwrap_or(&mut unkept);
             if *slot == UNKNOWN {
-                *slot = name(label)?;
+                *slot = namer.code(label)?;
             }
             *code = *slot;
         }
@@ -135,6 +169,10 @@ impl LabelCache {
                 _ => large.get(&number).copied().unwrap_or(UNKNOWN),
             }));
         } else {
+            // A full cache that seldom helps costs more than it saves.
+            if self.strings.len() == MOST_CACHED && self.misses > 2 * MOST_CACHED {
+                return;
+            }
             push_pairs(labels, rows, &mut self.packed);
             codes.extend(self.packed.iter().map(|it| *self.strings.get(it).unwrap_or(&UNKNOWN)));
         }
@@ -151,8 +189,12 @@ impl LabelCache {
         if !self.dictionary.as_ref().is_some_and(|it| it.0.is(dictionary)) {
             // A table for a large dictionary does not repay a few rows.
             let entries = dictionary.values.len();
-            let cached = if entries / 64 <= column_len { entries } else { 0 };
-            self.dictionary = Some((dictionary.clone(), vec![UNKNOWN; cached]));
+            let cached = if dictionary.is_repaid_by(column_len, 64) { entries } else { 0 };
+            let mut known = Vec::new();
+            self.entries.get_or_insert_default().look_up(&dictionary.values, 0..cached, &mut known);
+            known.resize(cached, UNKNOWN);
+            dictionary.values.nulls_among(0..cached).for_each(|at| known[at] = UNKNOWN);
+            self.dictionary = Some((dictionary.clone(), known));
         }
         let known = self.dictionary.as_ref().map_or(&[][..], |it| &it.1);
         each_width!(indices, |all| {

@@ -48,7 +48,7 @@ mod values;
 use arrow_array::Array;
 use minwise::{AnySketch, Collection, Sketch};
 
-pub use column::{Column, Value};
+pub use column::{Column, SharedDictionary, Value};
 pub use combined::{push_label, split_labels};
 pub use error::Error;
 pub use grouper::Grouper;

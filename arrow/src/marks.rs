@@ -19,7 +19,8 @@ impl Marks {
     /// `None` if there are too few rows to repay a pass over the dictionary.
     pub fn new(dictionary: &Arc<Dictionary>, rows: usize) -> Option<Self> {
         let count = dictionary.values.len();
-        (count / 64 <= rows)
+        dictionary
+            .is_repaid_by(rows, 64)
             .then(|| Self { dictionary: dictionary.clone(), named: vec![false; count] })
     }
 

@@ -82,6 +82,13 @@ impl KeyReader {
         Self { for_sets: true, ..self }
     }
 
+    /// Refuses booleans, floats, decimals and times, for a caller that gives those a meaning of its own.
+    #[must_use]
+    pub fn without_typed_values(mut self) -> Self {
+        self.aligned.refuses_typed = true;
+        self
+    }
+
     /// The kind of item.
     pub fn items(&self) -> Items {
         self.items
@@ -169,6 +176,9 @@ impl KeyReader {
 
     fn key_of_other(&self, value: Scalar<'_>) -> Result<Option<u64>> {
         match (value, self.items) {
+            _ if self.aligned.refuses_typed && value.kind() != Kind::Uuids => {
+                Err(Error::Type(format!("expected int, str or bytes, not {}", value.title())))
+            }
             (Scalar::Int(number), Items::Numbers) => Scalar::Float(number as f64).key(self.keyer),
             // No spelling of a UUID is as short as its bytes.
             (Scalar::Bytes(bytes), Items::Uuids) if bytes.len() == 16 => value.key(self.keyer),

@@ -4,6 +4,7 @@ import inspect
 from pathlib import Path
 
 import datasketch
+import numpy as np
 import pytest
 from minwise.datasketch import MinHash, MinHashLSH
 
@@ -110,3 +111,13 @@ def test_a_merge_keeps_both_sketches_of_a_key_and_refuses_another_seed():
     with pytest.raises(ValueError, match="seed"):
         index.merge(alien)
     assert list(index.keys) == ["key"]
+
+
+def test_numpys_floats_are_their_bytes_and_booleans_are_integers():
+    floats = np.array([1.5, np.nan, 2.0, 4.0, 5.0])
+    for values, items in [(floats, [it.tobytes() for it in floats]), ([True, False], [1, 0])]:
+        singly, together = MinHash(), MinHash()
+        for value in values:
+            singly.update(value)
+        together.update_batch(values)
+        assert [singly, together, *MinHash.bulk([values])] == MinHash.bulk([items] * 3)

@@ -5,12 +5,13 @@
 
 use std::fmt;
 
-use super::lists::{List, Rule};
+use super::lists::Rule;
 use super::named::{Collection, Members};
 use super::staging::Staging;
 use crate::error::{Error, Result};
 use crate::hash::Sieve;
 use crate::sketch::shared::least_hashes::LeastHashes;
+use crate::sketch::shared::sort::sorted_distinct;
 use crate::sketch::shared::stream::State;
 use crate::sketch::{AnySketch, Sketch};
 
@@ -36,6 +37,10 @@ pub struct CollectionBuilder {
 
 /// A slice of more keys is worth a sketch of its own, whatever k is.
 const LONG: usize = 1024;
+/// So few hashes wait with those of other members, however short their own list is.
+const FEW: usize = 64;
+/// The keys of one member meet the same limit this many at a time.
+const STEP: usize = 4096;
 
 impl CollectionBuilder {
     /// Starts an empty collection.
@@ -69,6 +74,12 @@ impl CollectionBuilder {
     #[inline]
     pub fn place(&mut self, name: &str) -> Result<u32> {
         self.collection.position(name).map_or_else(|| self.add(name), |at| Ok(at as u32))
+    }
+
+    /// Fetches into the cache what [`place`](Self::place) will need for these names. Among very many
+    /// members that is much faster, as the waits for memory overlap.
+    pub fn prefetch<'a>(&self, names: impl Iterator<Item = &'a [u8]>) {
+        self.collection.names.prefetch(names);
     }
 
     fn add(&mut self, name: &str) -> Result<u32> {
@@ -131,8 +142,17 @@ impl CollectionBuilder {
                     let mut least = LeastHashes::below(k, lists[at].threshold, range, Vec::new());
                     least.absorb(function, keys);
                     staging.unite(&mut lists[at], at, least.view().sample().hashes.to_vec());
-                } else {
-                    function.sift(keys, &mut OneList { staging, lists, at });
+                    return Ok(());
+                }
+                for some in keys.chunks(STEP.max(function.batch_len())) {
+                    let mut below = Below { limit: staging.limits[at], hashes: Vec::new() };
+                    function.sift(some, &mut below);
+                    // Merging many at once lowers the limit for the member's next keys.
+                    if below.hashes.len() > FEW.max(lists[at].hashes.len() / 8) {
+                        staging.unite(&mut lists[at], at, sorted_distinct(&below.hashes));
+                    } else {
+                        below.hashes.into_iter().for_each(|hash| staging.add(lists, at, hash));
+                    }
                 }
             }
             (Members::Lists(..), None) => unreachable!("lists have a staging"),
@@ -174,18 +194,18 @@ impl fmt::Debug for CollectionBuilder {
     }
 }
 
-struct OneList<'a> {
-    staging: &'a mut Staging,
-    lists: &'a mut [List],
-    at: usize,
+/// The hashes below a fixed limit.
+struct Below {
+    limit: u64,
+    hashes: Vec<u64>,
 }
 
-impl Sieve for OneList<'_> {
+impl Sieve for Below {
     fn limit(&self) -> u64 {
-        self.staging.limits[self.at]
+        self.limit
     }
 
     fn admit(&mut self, hashes: &[u64], _: &[usize]) {
-        hashes.iter().for_each(|&hash| self.staging.add(self.lists, self.at, hash));
+        self.hashes.extend_from_slice(hashes);
     }
 }

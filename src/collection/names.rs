@@ -44,8 +44,8 @@ impl Names {
     }
 
     #[inline]
-    fn tag(&self, name: &str) -> u64 {
-        xxh3_64_with_seed(name.as_bytes(), self.seed) >> 32 << 32
+    fn tag(&self, name: impl AsRef<[u8]>) -> u64 {
+        xxh3_64_with_seed(name.as_ref(), self.seed) >> 32 << 32
     }
 
     /// The first slot on the way of `tag` that is free, or that `stops` the search.
@@ -66,6 +66,21 @@ impl Names {
             slot >> 32 == tag >> 32 && number(slot).is_some_and(|at| self.list.get(at) == name)
         };
         number(self.slots[self.seek(tag, is_it)])
+    }
+
+    /// Loads each name's first slot, and then the name that is there. No load of a pass waits for
+    /// another.
+    pub(super) fn prefetch<'a>(&self, names: impl Iterator<Item = &'a [u8]>) {
+        // A smaller table stays in the cache.
+        if self.slots.len() < 1 << 16 {
+            return;
+        }
+        let shift = 64 - self.slots.len().ilog2();
+        let mut found = Vec::from_iter(names.map(|name| (self.tag(name) >> shift) as usize));
+        found.iter_mut().for_each(|at| *at = self.slots[*at] as u32 as usize);
+        found.iter_mut().for_each(|at| *at = self.list.ends[at.saturating_sub(2)]);
+        let text = self.list.text.as_bytes();
+        std::hint::black_box(found.iter().fold(0, |all, &at| all ^ text.get(at).unwrap_or(&0)));
     }
 
     /// Adds a name that is new.

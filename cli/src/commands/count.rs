@@ -86,16 +86,16 @@ impl Counter<'_> {
         let firsts = |sets: &Sets| (0..sets.len()).step_by(PAGE);
         let tasks = parts.iter().flat_map(|sets| firsts(sets).map(move |first| (sets, first)));
         pages::print(tasks, |(sets, first), page| {
-            for at in first..sets.len().min(first + PAGE) {
-                let (out, counts) = (&mut page.bytes, self.counts(&sets.sketch(at))?);
+            for (name, sketch) in sets.get(first..sets.len().min(first + PAGE)) {
+                let (out, counts) = (&mut page.bytes, self.counts(&sketch)?);
                 if self.report.json {
-                    let mut object = json!({ "name": sets.name(at) });
+                    let mut object = json!({ "name": name });
                     if is_combined {
-                        object["by"] = json!(split_labels(sets.name(at)));
+                        object["by"] = json!(split_labels(name));
                     }
                     serde_json::to_writer(&mut *out, &counts.added_to(object))?;
                 } else {
-                    push_name(out, sets.name(at));
+                    push_name(out, name);
                     write!(out, "\t{:.0}", counts.distinct)?;
                     for (count, share) in counts.rarity {
                         write!(out, "\trarity {count}: {share:.4}")?;

@@ -78,8 +78,14 @@ pub(crate) enum ValueType {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Way {
     Records,
+    /// Records, but a long sequence in pieces.
     Pieces,
+    /// The same, for a taker that holds only some of a chunk's keys at a time.
+    Groups,
+    /// The keys of the whole input, in order.
     Set,
+    /// The same in any order, and perhaps without their repeats.
+    Distinct,
 }
 
 impl Input {
@@ -156,6 +162,11 @@ impl Input {
         self.cut(items, Way::Pieces).map(Feed::into_chunks)
     }
 
+    /// The same, in chunks that may be whole row groups.
+    pub(crate) fn records_to_group(self, items: Items) -> Result<Chunks> {
+        self.cut(items, Way::Groups).map(Feed::into_chunks)
+    }
+
     /// Visits the keys of the whole input in order, on this thread. For words and characters, plain
     /// text is one document.
     pub fn for_each_keys(self, items: Items, visit: impl FnMut(&[u64])) -> Result<Tally> {
@@ -172,7 +183,7 @@ impl Input {
         insert: impl Fn(&mut S, &[u64]) + Sync,
     ) -> Result<(Vec<S>, Tally)> {
         let threads = self.threads();
-        self.cut(items, Way::Set)?.fold(threads, own, new, insert)
+        self.cut(items, Way::Set)?.fold(threads, own, new, insert, |_| None)
     }
 
     /// The same input, for a function that was chosen after it was opened.
@@ -185,18 +196,29 @@ impl Input {
     /// Inserts the items of the sketch's kind on the rayon pool, or in order if that matters to
     /// it. After a failure the sketch may hold some of them.
     pub fn sketch_into(self, sketch: &mut AnySketch) -> Result<Tally> {
+        self.fill(sketch, Way::Set)
+    }
+
+    /// The same, but repeats that cannot change the sketch may go unread, and so uncounted.
+    pub(crate) fn sketch_without_repeats(self, sketch: &mut AnySketch) -> Result<Tally> {
+        let is_set = KeyReader::for_sketch(sketch).is_ok_and(|it| it.is_for_sets());
+        self.fill(sketch, if is_set { Way::Distinct } else { Way::Set })
+    }
+
+    fn fill(self, sketch: &mut AnySketch, way: Way) -> Result<Tally> {
         if sketch.now().is_some() {
             let cause = format!("{} has no timestamps to put in a window of time", self.name);
             return Err(Error::new(ErrorKind::Sketch, cause));
         }
         let (input, items) = (self.with_keyer(sketch.hash_function().keyer()), sketch.items());
-        if !sketch.is_unordered() || input.threads() == 1 {
-            return input.for_each_keys(items, |keys| sketch.insert_slice(keys));
-        }
-        let mut empty = sketch.clone();
-        empty.clear();
+        let threads = if sketch.is_unordered() { input.threads() } else { 1 };
+        let mut empty = (threads > 1).then(|| sketch.clone());
+        empty.iter_mut().for_each(AnySketch::clear);
+        let new = || empty.clone().expect("only other threads need a new sketch");
         let (parts, tally) =
-            input.fold(items, sketch, || empty.clone(), AnySketch::insert_slice)?;
+            input
+                .cut(items, way)?
+                .fold(threads, sketch, new, AnySketch::insert_slice, |it| Some(it))?;
         parts.iter().try_for_each(|part| sketch.merge(part))?;
         Ok(tally)
     }
@@ -233,6 +255,8 @@ impl Input {
             let file = FileSkips::new(name.clone(), reading.folder_skips.clone());
             reading.file_skips = Some(file.into());
         }
+        let reader = if way == Way::Distinct { reader.for_sets() } else { reader };
+        let is_whole = matches!(way, Way::Set | Way::Distinct);
         let context = || InputContext::new(name.clone(), reading.clone(), reader.clone());
         let (mut cuts, mut document) = (Cuts::Done, None);
         match content {
@@ -241,13 +265,13 @@ impl Input {
                 reading.folder_skips.as_ref().map_or(Ok(()), |folder| folder.add(&name, true))?;
             }
             Content::Columnar(store) => {
-                cuts = Cuts::Rows(RowChunks::new(store, context(), way == Way::Set)?)
+                cuts = Cuts::Rows(RowChunks::new(store, context(), is_whole || way == Way::Groups)?)
             }
             Content::Text(Text { buffer, encoding, found, .. }) => {
-                found.check(items, way != Way::Set).map_err(|it| it.at(&name))?;
-                let (syntax, more) = found.settle(items, way != Way::Set);
+                found.check(items, !is_whole).map_err(|it| it.at(&name))?;
+                let (syntax, more) = found.settle(items, !is_whole);
                 remarks.extend(more);
-                if way == Way::Set && spans_lines(items) && matches!(syntax, Syntax::Lines) {
+                if is_whole && spans_lines(items) && matches!(syntax, Syntax::Lines) {
                     document = Some(Document::new(context(), encoding, buffer)?);
                 } else {
                     let layout = Layout::new(context(), encoding, syntax);

@@ -1,7 +1,9 @@
 //! Gathers the records of a chunk into batches, and hands on their keys: as one stream, or with a
 //! column of labels to a grouper.
 
-use minwise::Items;
+use std::ops::Range;
+
+use minwise::{AnySketch, Items, Sketch};
 use minwise_arrow::{Column, Grouper, KeyReader, Value};
 
 use crate::error::Result;
@@ -15,10 +17,18 @@ const SHORT: usize = 64;
 /// The most rows that wait to be hashed or grouped together.
 const ROWS: usize = 2048;
 
+/// Takes all the keys of an input.
+pub trait KeySink {
+    fn insert(&mut self, keys: &[u64]);
+
+    /// The sketch that they go into, if there is one to see.
+    fn sketch(&self) -> Option<&AnySketch>;
+}
+
 /// Where the keys go.
 pub enum Consumer<'a> {
     /// All of them, in order.
-    Stream(&'a mut dyn FnMut(&[u64])),
+    Stream(&'a mut dyn KeySink),
     /// Those of each record to the group of its label.
     Groups(&'a mut Grouper),
 }
@@ -42,6 +52,18 @@ impl PackedStrings {
     fn push(&mut self, text: &[u8]) {
         self.bytes.extend_from_slice(text);
         self.offsets.push(self.bytes.len() as i64);
+    }
+
+    /// The same for a part of `data`. A short one is copied as 16 bytes, which takes no call.
+    #[inline]
+    fn push_part(&mut self, data: &[u8], part: &Range<u32>) {
+        let (rest, end) = (&data[part.start as usize..], self.bytes.len() + part.len());
+        match rest.first_chunk::<16>() {
+            Some(block) if part.len() <= 16 => self.bytes.extend_from_slice(block),
+            _ => self.bytes.extend_from_slice(&rest[..part.len()]),
+        }
+        self.bytes.truncate(end);
+        self.offsets.push(end as i64);
     }
 
     /// Takes the strings out, and leaves room for as many.
@@ -100,7 +122,9 @@ impl<'a> Batcher<'a> {
                 self.long.push((self.strings.len(), self.reader.keyer().key(text)));
                 self.strings.push(&[]);
             }
-            (_, Consumer::Stream(take)) => self.reader.stream_value(Value::Bytes(text), take)?,
+            (_, Consumer::Stream(sink)) => {
+                self.reader.stream_value(Value::Bytes(text), &mut |it| sink.insert(it))?
+            }
             (_, Consumer::Groups(_)) => self.reader.push(Value::Bytes(text))?,
         }
         if self.has_groups() {
@@ -111,6 +135,59 @@ impl<'a> Batcher<'a> {
         if rows >= ROWS || self.reader.keys.len() >= RUN { self.flush() } else { Ok(()) }
     }
 
+    /// Takes the records whose values and labels are these parts of `data`. Nothing may be waiting.
+    /// If a value cannot be parsed, it takes none and is false.
+    pub fn push_cells(
+        &mut self,
+        data: &[u8],
+        values: &[Range<u32>],
+        labels: &[Range<u32>],
+    ) -> Result<bool> {
+        let (has_groups, parses) = (self.has_groups(), self.reader.parses_text());
+        for part in values {
+            let text = &data[part.start as usize..part.end as usize];
+            if parses {
+                let Ok(key) = self.reader.parse(text) else {
+                    self.reader.keys.clear();
+                    self.offsets.truncate(1);
+                    return Ok(false);
+                };
+                self.reader.keys.extend(key);
+            } else if !is_blank(text) {
+                self.strings.push_part(data, part);
+            }
+            if has_groups {
+                self.offsets.push(self.reader.keys.len() + self.strings.len());
+            }
+        }
+        labels.iter().filter(|_| has_groups).for_each(|part| self.labels.push_part(data, part));
+        self.flush().map(|()| true)
+    }
+
+    /// Whether [`push_cells`](Self::push_cells) can take the items.
+    pub fn takes_cells(&self) -> bool {
+        self.takes_lines || self.reader.parses_text()
+    }
+
+    /// The positions of the keys that could change the sketch. `None` if that cannot be told.
+    pub fn which_matter(&self, keys: &[u64]) -> Option<Vec<usize>> {
+        let Consumer::Stream(sink) = &self.consumer else { return None };
+        let sketch = sink.sketch()?;
+        let (held, function) = (sketch.hashes()?, sketch.hash_function());
+        let limit = match sketch {
+            AnySketch::BottomK(it) => held.get(it.k() - 1).copied().unwrap_or(function.range()),
+            AnySketch::Scaled(it) => it.threshold(),
+            _ => return None,
+        };
+        let hashes = function.hash_slice(keys).into_iter().enumerate();
+        Some(
+            hashes
+                .filter(|(_, it)| *it < limit && held.binary_search(it).is_err())
+                .map(|it| it.0)
+                .collect(),
+        )
+    }
+
     /// Takes a batch of a columnar file, which `reader` turns into keys.
     pub fn push_columns(
         &mut self,
@@ -119,7 +196,7 @@ impl<'a> Batcher<'a> {
         labels: &[Column],
     ) -> Result<()> {
         match &mut self.consumer {
-            Consumer::Stream(take) => reader.stream_elements(values, take)?,
+            Consumer::Stream(sink) => reader.stream_elements(values, &mut |it| sink.insert(it))?,
             Consumer::Groups(grouper) => grouper.insert_columns(labels, values, reader)?,
         }
         Ok(())
@@ -127,8 +204,8 @@ impl<'a> Batcher<'a> {
 
     /// Takes the keys that a `reader` of columns has held back.
     pub fn finish_columns(&mut self, reader: &mut KeyReader) -> Result<()> {
-        if let Consumer::Stream(take) = &mut self.consumer {
-            reader.finish(take)?;
+        if let Consumer::Stream(sink) = &mut self.consumer {
+            reader.finish(&mut |it| sink.insert(it))?;
         }
         Ok(())
     }
@@ -172,7 +249,9 @@ impl<'a> Batcher<'a> {
             self.long.drain(..).for_each(|(at, key)| self.reader.keys[first + at] = key);
         }
         match &mut self.consumer {
-            Consumer::Stream(take) if !self.reader.keys.is_empty() => take(&self.reader.keys),
+            Consumer::Stream(sink) if !self.reader.keys.is_empty() => {
+                sink.insert(&self.reader.keys)
+            }
             Consumer::Groups(grouper) if self.labels.len() > 0 => {
                 let labels = self.labels.take();
                 self.codes.clear();

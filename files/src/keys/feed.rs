@@ -3,11 +3,11 @@
 use std::ops::AddAssign;
 use std::sync::{Mutex, PoisonError};
 
-use minwise::Items;
+use minwise::{AnySketch, Items};
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::keys::batching::{Batcher, Consumer};
+use crate::keys::batching::{Batcher, Consumer, KeySink};
 use crate::options::locked;
 use crate::records::bad_records::InputContext;
 use crate::records::chunk::Chunks;
@@ -55,6 +55,27 @@ pub(crate) struct Feed {
 /// A failure, and the chunk that it was in.
 type Failure = (u64, Error);
 
+/// One thread's state, with the ways to insert into it and to see it as a sketch.
+struct CountingSink<'a, S, I, V> {
+    state: &'a mut S,
+    insert: I,
+    sketch: V,
+    keys: u64,
+}
+
+impl<S, I: FnMut(&mut S, &[u64]), V: Fn(&S) -> Option<&AnySketch>> KeySink
+    for CountingSink<'_, S, I, V>
+{
+    fn insert(&mut self, keys: &[u64]) {
+        self.keys += keys.len() as u64;
+        (self.insert)(self.state, keys);
+    }
+
+    fn sketch(&self) -> Option<&AnySketch> {
+        (self.sketch)(self.state)
+    }
+}
+
 impl Feed {
     pub fn new(context: InputContext, chunks: Chunks, document: Option<Document>) -> Self {
         Self { context, chunks: Mutex::new(chunks), document: Mutex::new(document) }
@@ -65,7 +86,7 @@ impl Feed {
     }
 
     pub fn for_each(self, mut visit: impl FnMut(&[u64])) -> Result<Tally> {
-        self.conclude([self.drain(&mut visit)])
+        self.conclude([self.drain(&mut (), |(), keys| visit(keys), |()| None)])
     }
 
     pub fn fold<S: Send>(
@@ -74,31 +95,35 @@ impl Feed {
         own: &mut S,
         new: impl Fn() -> S + Sync,
         insert: impl Fn(&mut S, &[u64]) + Sync,
+        sketch: impl Fn(&S) -> Option<&AnySketch> + Sync,
     ) -> Result<(Vec<S>, Tally)> {
         if threads == 1 {
-            return Ok((Vec::new(), self.for_each(|keys| insert(own, keys))?));
+            return Ok((Vec::new(), self.conclude([self.drain(own, insert, sketch)])?));
         }
         // A task that no idle thread picks up runs last, finds no chunk left, and costs nothing.
         let help = |_| {
             let mut part = None;
-            (self.drain(&mut |keys| insert(part.get_or_insert_with(&new), keys)), part)
+            let insert =
+                |part: &mut Option<S>, keys: &[u64]| insert(part.get_or_insert_with(&new), keys);
+            (self.drain(&mut part, insert, |part| sketch(part.as_ref()?)), part)
         };
         let (first, (others, parts)): (_, (Vec<_>, Vec<_>)) = rayon::join(
-            || self.drain(&mut |keys| insert(own, keys)),
+            || self.drain(own, &insert, &sketch),
             || (1..threads).into_par_iter().with_max_len(1).map(help).unzip(),
         );
         let tally = self.conclude(others.into_iter().chain([first]))?;
         Ok((parts.into_iter().flatten().collect(), tally))
     }
 
-    /// Visits keys until there are none left.
-    fn drain(&self, visit: &mut dyn FnMut(&[u64])) -> Result<Tally, Failure> {
-        let (mut keys, mut has_content) = (0, false);
-        let mut take = |some: &[u64]| {
-            keys += some.len() as u64;
-            visit(some);
-        };
-        let batcher = Batcher::new(&self.context.reader, Consumer::Stream(&mut take));
+    /// Inserts keys into `state` until there are none left.
+    fn drain<S>(
+        &self,
+        state: &mut S,
+        insert: impl FnMut(&mut S, &[u64]),
+        sketch: impl Fn(&S) -> Option<&AnySketch>,
+    ) -> Result<Tally, Failure> {
+        let (mut sink, mut has_content) = (CountingSink { state, insert, sketch, keys: 0 }, false);
+        let batcher = Batcher::new(&self.context.reader, Consumer::Stream(&mut sink));
         let mut batcher = batcher.map_err(|error| (0, error))?;
         while let Some(outcome) = self.shingle(&mut batcher.reader.keys) {
             has_content |= outcome.map_err(|error| (0, error))?;
@@ -112,7 +137,7 @@ impl Feed {
                 (chunk.index(), error)
             })?;
         }
-        Ok(Tally { keys, has_content })
+        Ok(Tally { keys: sink.keys, has_content })
     }
 
     /// Appends the keys of the document's next part, and says whether it has had content.

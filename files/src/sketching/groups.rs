@@ -114,7 +114,7 @@ impl<'a> Collector<'a> {
         visit: impl Fn(&Chunk, &mut Grouper) -> Result<()> + Sync,
     ) -> Result<()> {
         let input = input.with_keyer(self.template.hash_function().keyer());
-        let chunks = input.record_pieces(self.template.items())?.enumerate();
+        let chunks = input.records_to_group(self.template.items())?.enumerate();
         let new = || Grouper::new(self.template.clone()).map(Grouper::escaping_bytes);
         let insert = |chunk: Chunk| {
             let idle = locked(&self.idle).pop();

@@ -1,6 +1,7 @@
 //! Named sets: what the inputs become when they are not made into one.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use minwise::{AnySketch, Collection, Sketch};
 use rayon::prelude::*;
@@ -67,9 +68,18 @@ impl Members {
 
 /// The positions of a collection's members, in order of name.
 pub(super) fn name_order(all: &Collection) -> Vec<usize> {
-    let mut order = Vec::from_iter(0..all.len());
-    order.sort_unstable_by_key(|&at| all.name(at));
-    order
+    // Each name's first 12 bytes, above its position, settle nearly every comparison in the cache.
+    let key = |(at, name): (usize, &str)| {
+        let (mut bytes, length) = ([0; 16], name.len().min(12));
+        bytes[..length].copy_from_slice(&name.as_bytes()[..length]);
+        u128::from_be_bytes(bytes) | at as u128
+    };
+    let mut keys = Vec::from_iter(all.names().enumerate().map(key));
+    keys.sort_unstable();
+    for alike in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
+        alike.sort_unstable_by_key(|&key| all.name(key as u32 as usize));
+    }
+    keys.into_iter().map(|key| key as u32 as usize).collect()
 }
 
 impl Sets {
@@ -87,7 +97,7 @@ impl Sets {
     }
 
     /// The name of the set at this position. It panics if there is none.
-    pub fn name(&self, at: usize) -> &str {
+    pub(super) fn name(&self, at: usize) -> &str {
         match &self.members {
             Members::Apart(all) => &all[at].name,
             Members::Together(collection, order) => collection.name(order[at]),
@@ -95,11 +105,22 @@ impl Sets {
     }
 
     /// The sketch of the set at this position. It panics if there is none.
-    pub fn sketch(&self, at: usize) -> Cow<'_, AnySketch> {
+    pub(super) fn sketch(&self, at: usize) -> Cow<'_, AnySketch> {
         match &self.members {
             Members::Apart(all) => Cow::Borrowed(&all[at].sketch),
             Members::Together(collection, order) => Cow::Owned(collection.sketch(order[at])),
         }
+    }
+
+    /// The names and sketches at some positions. Among very many sets that is faster than asking for
+    /// each, as the waits for memory overlap. It panics if a position has no set.
+    pub fn get(&self, positions: Range<usize>) -> impl Iterator<Item = (&str, Cow<'_, AnySketch>)> {
+        let names = Vec::from_iter(positions.clone().map(|at| self.name(at)));
+        if let Members::Together(all, order) = &self.members {
+            let first = |&at: &usize| all.hashes(at).and_then(<[u64]>::first).copied();
+            std::hint::black_box(order[positions.clone()].iter().map(first).max());
+        }
+        names.into_iter().zip(positions).map(|(name, at)| (name, self.sketch(at)))
     }
 
     /// Each of them as a sketch of its own.

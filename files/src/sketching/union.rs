@@ -55,7 +55,8 @@ impl Inputs<'_> {
         each.collect()
     }
 
-    /// One set of some files, whose items come after those of the sketch `before`.
+    /// One set of some files, whose items come after those of the sketch `before`. Only with that
+    /// does the tally count every key.
     pub(super) fn union_of(
         &self,
         name: String,
@@ -63,7 +64,9 @@ impl Inputs<'_> {
         before: Option<&AnySketch>,
     ) -> Result<(NamedSet, Tally)> {
         let read = |raw: &AnySketch, reading: &Reading| {
-            let add = |partial, file: &&InputFile| self.add(partial, file, raw, reading);
+            let add = |partial, file: &&InputFile| {
+                self.add(partial, file, raw, reading, before.is_some())
+            };
             let start = Partial { sketch: before.cloned(), ..Partial::default() };
             if !raw.is_unordered() || files.len() < 2 {
                 return files.iter().try_fold(start, add);
@@ -93,13 +96,14 @@ impl Inputs<'_> {
         Ok((NamedSet::new(name, sketch, has_content), all.tally))
     }
 
-    /// `raw` is the empty sketch for the items of a raw file.
+    /// `raw` is the empty sketch for the items of a raw file. With `counts_keys`, the tally has them all.
     fn add(
         &self,
         mut all: Partial,
         file: &InputFile,
         raw: &AnySketch,
         reading: &Reading,
+        counts_keys: bool,
     ) -> Result<Partial> {
         match self.load(file, reading)? {
             Loaded::Stored(stored) => {
@@ -111,7 +115,12 @@ impl Inputs<'_> {
             Loaded::Raw(input) => {
                 let is_counted = raw.kind() != self.empty.kind();
                 let sketch = if is_counted { &mut all.counted } else { &mut all.sketch };
-                all.tally += input.sketch_into(sketch.get_or_insert_with(|| raw.clone()))?;
+                let sketch = sketch.get_or_insert_with(|| raw.clone());
+                all.tally += if counts_keys {
+                    input.sketch_into(sketch)?
+                } else {
+                    input.sketch_without_repeats(sketch)?
+                };
             }
         }
         Ok(all)

@@ -4,5 +4,6 @@ mod columnar;
 mod common;
 mod copies;
 mod packing;
+mod pages;
 mod second;
 mod structured;

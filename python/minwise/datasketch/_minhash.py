@@ -156,9 +156,9 @@ class MinHash:
                 self._signature.extend_hashed((b,))
                 return
         try:
-            self._signature.insert(b)
+            self._signature._insert(b)
         except TypeError:
-            self._signature.insert(_item(b))
+            self._signature._insert(_item(b))
 
     def update_batch(self, b: Iterable[Any]) -> None:
         """Adds each item."""
@@ -171,12 +171,12 @@ class MinHash:
                 self.update_batch(some)
         else:
             try:
-                self._signature.extend(b)
+                self._signature._extend(b)
             except TypeError as error:
                 if "not one string" in str(error) or isinstance(self._signature, Values):
                     raise
                 # Items that are in already change nothing by coming again.
-                self._signature.extend(map(_item, b))
+                self._signature._extend(map(_item, b))
 
     def _state_of(self, other: MinHash) -> Any:
         state = state_of(other, self.scheme)

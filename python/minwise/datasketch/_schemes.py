@@ -147,10 +147,10 @@ class Values:
 
         return numpy.frombuffer(self.values, self.maps.dtype)
 
-    def insert(self, token: Any) -> None:
+    def _insert(self, token: Any) -> None:
         self.maps.kernel.lower(self, (token,), False)
 
-    def extend(self, tokens: Iterable[Any]) -> None:
+    def _extend(self, tokens: Iterable[Any]) -> None:
         self.maps.kernel.lower(self, tokens, False)
 
     def extend_hashed(self, hashes: Iterable[int]) -> None:

@@ -68,7 +68,8 @@ impl Signature {
         let (like, mut all) = (read(this, Clone::clone), Vec::new());
         // Only a guess, so that they need not move.
         let _ = all.try_reserve_exact(sets.len().unwrap_or(0));
-        let reader = KeyReader::new(like.items(), like.hash_function().keyer())?;
+        let reader =
+            KeyReader::new(like.items(), like.hash_function().keyer())?.without_typed_values();
         input::rows(sets, reader, Row::Set, &mut |keys, offsets| {
             all.extend(offsets.windows(2).map(|ends| {
                 let mut signature = like.clone();

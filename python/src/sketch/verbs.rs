@@ -1,6 +1,7 @@
 //! The methods of the crate's two traits, `Sketch` and `Mergeable`.
 
 use minwise::{AnySketch, Items, Sketch as _, SketchKind};
+use minwise_files::arrow::KeyReader;
 use pyo3::prelude::*;
 use pyo3::types::PyType;
 
@@ -10,6 +11,22 @@ use crate::estimate::Estimate;
 use crate::hash::HashFunction;
 use crate::input::{self, type_name};
 use crate::stored::{self, Reduced};
+
+impl Sketch {
+    fn insert_with(&self, item: &Bound<'_, PyAny>, reader: KeyReader) -> Result<()> {
+        input::one(item, reader, &mut |keys| self.0.write(item.py(), |it| it.insert_slice(keys)))
+    }
+
+    fn extend_with(&self, values: &Bound<'_, PyAny>, reader: KeyReader) -> Result<()> {
+        let py = values.py();
+        if input::is_short(values) && !reader.has_documents() {
+            return input::few(values, reader, &mut |keys| {
+                self.0.write(py, |it| it.insert_slice(keys))
+            });
+        }
+        input::stream(values, reader, &mut |keys| self.0.writing().insert_slice(keys))
+    }
+}
 
 #[pymethods]
 impl Sketch {
@@ -41,22 +58,27 @@ impl Sketch {
         wrap(py, self.0.copy(py))
     }
 
-    /// Adds one number, str, bytes, bool, date, time or UUID; or, if `items` are shingles, those of one document.
+    /// Adds one number, str, bytes, bool, date, time or UUID; or, if `items` are shingles, those of
+    /// one document.
     fn insert(&self, py: Python<'_>, item: &Bound<'_, PyAny>) -> Result<()> {
-        let reader = self.0.read(py, key_reader)?;
-        input::one(item, reader, &mut |keys| self.0.write(py, |it| it.insert_slice(keys)))
+        self.insert_with(item, self.0.read(py, key_reader)?)
     }
 
     /// Inserts each value of an iterable, a NumPy array or an Arrow column. It skips nulls. If a
     /// value is refused, those before it are in.
     fn extend(&self, py: Python<'_>, values: &Bound<'_, PyAny>) -> Result<()> {
-        let reader = self.0.read(py, key_reader)?;
-        if input::is_short(values) && !reader.has_documents() {
-            return input::few(values, reader, &mut |keys| {
-                self.0.write(py, |it| it.insert_slice(keys))
-            });
-        }
-        input::stream(values, reader, &mut |keys| self.0.writing().insert_slice(keys))
+        self.extend_with(values, self.0.read(py, key_reader)?)
+    }
+
+    /// For `minwise.datasketch`, to which NumPy's floats are their bytes and booleans are integers:
+    /// `insert`, but it refuses those.
+    fn _insert(&self, py: Python<'_>, item: &Bound<'_, PyAny>) -> Result<()> {
+        self.insert_with(item, self.0.read(py, key_reader)?.without_typed_values())
+    }
+
+    /// The same for `extend`.
+    fn _extend(&self, py: Python<'_>, values: &Bound<'_, PyAny>) -> Result<()> {
+        self.extend_with(values, self.0.read(py, key_reader)?.without_typed_values())
     }
 
     /// Whether it has no items.

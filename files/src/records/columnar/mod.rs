@@ -2,6 +2,7 @@
 
 pub mod embedded;
 pub mod file;
+pub mod flat;
 pub mod footer;
 pub mod guard;
 pub mod ipc;

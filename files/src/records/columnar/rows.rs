@@ -6,6 +6,7 @@ use arrow_array::RecordBatch;
 use minwise::Items;
 
 use super::file::{BATCH_BYTES, ColumnarFile, Parquet, Storage};
+use super::flat::{ChunkReader, FlatBatches};
 use super::guard::decoding;
 use super::ipc::Batches;
 use super::select::Selection;
@@ -21,6 +22,9 @@ use crate::records::text::piece::Joined;
 
 /// A row group of up to this many bytes is one chunk, and is decoded by whoever reads that.
 const SMALL_GROUP: usize = 4 * BATCH_BYTES;
+
+/// A dictionary's entries are hashed this many at a time.
+const ENTRIES: usize = 1 << 12;
 
 /// What the chunks of a file share.
 struct Shared {
@@ -88,7 +92,8 @@ impl RowChunks {
                 && items == Items::Lines
                 && !context.reading.spells_uuids
             {
-                reader = Some(KeyReader::new(Items::Keys, context.reading.keyer)?);
+                let bytes = KeyReader::new(Items::Keys, context.reading.keyer)?;
+                reader = Some(if context.reader.is_for_sets() { bytes.for_sets() } else { bytes });
             }
         }
         let (parquet, batches) = match storage {
@@ -101,8 +106,10 @@ impl RowChunks {
                 ),
             ),
         };
-        let by_group = streams
-            && parquet.as_ref().is_some_and(|it| it.groups() >= 2 * rayon::current_num_threads());
+        // Only cutting documents up is enough work to share a row group among threads.
+        let is_light = !context.reader.has_documents() || rayon::current_num_threads() == 1;
+        let has_enough = |it: &Parquet| is_light || it.groups() >= 2 * rayon::current_num_threads();
+        let by_group = streams && parquet.as_ref().is_some_and(has_enough);
         let shared = Arc::new(Shared { context, selection, parquet, reader });
         Ok(Self { shared, by_group, batches, held: None, group: 0, index: 0, row: 1 })
     }
@@ -158,13 +165,54 @@ impl Shared {
     }
 
     fn next_batch(&self, batches: &mut Batches) -> Result<Option<RecordBatch>> {
-        self.context.reading.check_cancelled()?;
-        let batch = decoding(self.format(), || batches.next().transpose())
-            .map_err(|it| it.at(&self.context.name))?;
-        if let (Some(parquet), Some(batch)) = (&self.parquet, &batch) {
-            parquet.advance(batch.num_rows(), &self.context.reading);
-        }
+        let batch = self.decode(|| batches.next().transpose())?;
+        self.advance(batch.as_ref().map_or(0, RecordBatch::num_rows));
         Ok(batch)
+    }
+
+    /// Runs a step of decoding, unless the work has been cancelled.
+    fn decode<T, E: std::error::Error + 'static>(
+        &self,
+        step: impl FnOnce() -> Result<T, E>,
+    ) -> Result<T> {
+        self.context.reading.check_cancelled()?;
+        decoding(self.format(), step).map_err(|it| it.at(&self.context.name))
+    }
+
+    fn advance(&self, rows: usize) {
+        self.parquet.iter().for_each(|it| it.advance(rows, &self.context.reading));
+    }
+
+    /// Takes the dictionary-coded pages that start a column, if the keys are for a sketch that can
+    /// tell which entries matter to it. Returns the number of their rows.
+    fn sift_dictionary(
+        &self,
+        column: &mut ChunkReader,
+        reader: &KeyReader,
+        batcher: &mut Batcher<'_>,
+    ) -> Result<usize> {
+        if !reader.is_for_sets() || reader.has_documents() || batcher.has_groups() {
+            return Ok(0);
+        }
+        let Some(entries) = self.decode(|| column.dictionary_ahead())? else { return Ok(0) };
+        // Each entry that matters, with its key.
+        let (mut reader, mut ends, mut wanted) = (reader.clone(), Vec::new(), Vec::new());
+        let mut unseen = vec![false; entries.len()];
+        for first in (0..entries.len()).step_by(ENTRIES) {
+            reader.keys.clear();
+            ends.clear();
+            reader.push_rows(entries, first..entries.len().min(first + ENTRIES), &mut ends)?;
+            let Some(matter) = batcher.which_matter(&reader.keys) else { return Ok(0) };
+            for at in matter {
+                let entry = first + ends.partition_point(|&end| end <= at);
+                unseen[entry] = true;
+                wanted.push((entry, reader.keys[at]));
+            }
+        }
+        let rows = self.decode(|| column.find_entries(&mut unseen))?;
+        batcher.reader.keys.extend(wanted.iter().filter(|it| !unseen[it.0]).map(|it| it.1));
+        self.advance(rows);
+        Ok(rows)
     }
 
     fn columns(&self, batch: &RecordBatch) -> Result<Vec<Column>> {
@@ -187,9 +235,32 @@ impl RowChunk {
         &self.shared.context
     }
 
-    /// Visits the selected columns of each batch, with the number of its first row.
-    fn for_each_batch(&self, mut visit: impl FnMut(&[Column], u64) -> Result<()>) -> Result<()> {
+    /// Its batches straight from their pages, if it is a row group whose columns allow that.
+    fn flat_batches(&self) -> Result<Option<FlatBatches>> {
         let shared = &*self.shared;
+        match (&self.rows, &shared.parquet) {
+            (&Rows::Group(group), Some(parquet)) => {
+                shared.decode(|| FlatBatches::new(parquet, group, &shared.selection))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// Visits the selected columns of each batch, with the number of its first row.
+    fn for_each_batch(
+        &self,
+        flat: Option<FlatBatches>,
+        mut visit: impl FnMut(&[Column], u64) -> Result<()>,
+    ) -> Result<()> {
+        let (shared, mut row) = (&*self.shared, self.row);
+        if let Some(mut batches) = flat {
+            while let Some(columns) = shared.decode(|| batches.next())? {
+                visit(&columns, row)?;
+                shared.advance(columns[0].len());
+                row += columns[0].len() as u64;
+            }
+            return Ok(());
+        }
         let (parquet, group) = match (&self.rows, &shared.parquet) {
             (Rows::Batch(batch), _) => return visit(&shared.columns(batch)?, self.row),
             (&Rows::Group(group), parquet) => {
@@ -198,7 +269,6 @@ impl RowChunk {
         };
         let mut batches =
             parquet.batches(group, &shared.selection).map_err(|it| it.at(&shared.context.name))?;
-        let mut row = self.row;
         while let Some(batch) = shared.next_batch(&mut batches)? {
             visit(&shared.columns(&batch)?, row)?;
             row += batch.num_rows() as u64;
@@ -222,7 +292,7 @@ impl RowChunk {
         let mut combined = Vec::new();
         let spells_uuids = context.reading.spells_uuids || items == Items::Uuids;
         joined.trims = items == Items::Folded;
-        self.for_each_batch(|columns, first| {
+        self.for_each_batch(self.flat_batches()?, |columns, first| {
             let failed = |error| shared.failed(error);
             if let Some(reader) = &mut reader {
                 reader.keys.clear();
@@ -287,8 +357,11 @@ impl RowChunk {
             })?;
             return Ok(has_content);
         };
-        let mut has_rows = false;
-        self.for_each_batch(|columns, _| {
+        let (mut flat, mut has_rows) = (self.flat_batches()?, false);
+        if let Some(column) = flat.as_mut().and_then(FlatBatches::only_column) {
+            has_rows = self.shared.sift_dictionary(column, &reader, batcher)? > 0;
+        }
+        self.for_each_batch(flat, |columns, _| {
             has_rows |= !columns[0].is_empty();
             batcher.push_columns(&mut reader, &columns[0], &columns[1..])
         })?;

@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::cells::Cells;
 use super::piece::Doubt;
 use super::syntax::Syntax;
 use crate::input::stream::encoding::Encoding;
@@ -18,11 +19,13 @@ pub struct Layout {
     doubted: [AtomicBool; 3],
     /// The memory of chunks that are done with.
     spare: Mutex<Vec<Vec<u8>>>,
+    spare_cells: Mutex<Vec<Cells>>,
 }
 
 impl Layout {
     pub fn new(context: InputContext, encoding: Encoding, syntax: Syntax) -> Self {
-        Self { context, encoding, syntax, doubted: Default::default(), spare: Mutex::default() }
+        let (doubted, spare, spare_cells) = Default::default();
+        Self { context, encoding, syntax, doubted, spare, spare_cells }
     }
 
     pub fn spare_block(&self) -> Vec<u8> {
@@ -31,6 +34,14 @@ impl Layout {
 
     pub fn give_back(&self, block: Vec<u8>) {
         locked(&self.spare).push(block);
+    }
+
+    pub fn spare_cells(&self) -> Cells {
+        locked(&self.spare_cells).pop().unwrap_or_default()
+    }
+
+    pub fn give_back_cells(&self, cells: Cells) {
+        locked(&self.spare_cells).push(cells);
     }
 
     /// Warns of it, once for the file.

@@ -57,17 +57,17 @@ pub fn for_each_batch<'a, E>(
     mut visit: impl FnMut(&[&'a [u8]]) -> Result<(), E>,
 ) -> Result<(), E> {
     const BATCH: usize = 256;
-    let mut ends = [0; PART + 1];
+    let mut ends = [0; PART + 64];
     let (mut batch, mut filled, mut start) = ([&data[..0]; BATCH], 0, 0);
     for (index, part) in data.chunks(PART).enumerate() {
         let mut found = find_all(part, b'\n', &mut ends);
         if (index + 1) * PART >= data.len() {
             // The last line may have no ending.
-            ends[found] = part.len() as u16;
+            ends[found] = part.len() as u32;
             found += 1;
         }
         for &end in &ends[..found] {
-            let end = index * PART + usize::from(end);
+            let end = index * PART + end as usize;
             let mut line = &data[start..end];
             start = end + 1;
             if !matches!(*line, [b'!'..0xEF, .., last] if last > b'\r') {
@@ -101,24 +101,30 @@ pub fn hits<const N: usize>(block: &[u8; 64], bytes: [u8; N]) -> u64 {
 }
 
 /// Writes where `byte` is in `part`, and returns how often.
-fn find_all(part: &[u8], byte: u8, places: &mut [u16; PART + 1]) -> usize {
+fn find_all(part: &[u8], byte: u8, places: &mut [u32; PART + 64]) -> usize {
     let (blocks, rest) = part.as_chunks::<64>();
     let mut padded = [!byte; 64];
     padded[..rest.len()].copy_from_slice(rest);
     let mut count = 0;
     for (index, block) in blocks.iter().chain([&padded]).enumerate() {
-        let mut hits = hits(block, [byte]);
-        // Four at a time, hit or not: a loop as long as the hits would be mispredicted.
-        let found = hits.count_ones() as usize;
-        for slots in places[count..count + found.next_multiple_of(4)].as_chunks_mut::<4>().0 {
-            for slot in slots {
-                *slot = (64 * index) as u16 + (hits | 1 << 63).trailing_zeros() as u16;
-                hits &= hits.wrapping_sub(1);
-            }
-        }
-        count += found;
+        count += write_places(hits(block, [byte]), 64 * index as u32, &mut places[count..]);
     }
     count
+}
+
+/// Writes `first` plus the place of each set bit, and returns how many there are. `places` has room
+/// for 64.
+#[inline(always)]
+pub fn write_places(mut bits: u64, first: u32, places: &mut [u32]) -> usize {
+    // Four at a time, set or not: a loop as long as the bits would be mispredicted.
+    let found = bits.count_ones() as usize;
+    for slots in places[..found.next_multiple_of(4)].as_chunks_mut::<4>().0 {
+        for slot in slots {
+            *slot = first + (bits | 1 << 63).trailing_zeros();
+            bits &= bits.wrapping_sub(1);
+        }
+    }
+    found
 }
 
 /// The first place of either byte. Most cells are short, so the first 16 bytes take no call.

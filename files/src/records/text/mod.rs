@@ -1,6 +1,7 @@
 //! The formats of text. Each can say where the whole records of a buffer end, which is the serial
 //! step, and take one record off the front of a chunk, which any thread can do.
 
+pub mod cells;
 pub mod cut;
 pub mod document;
 pub mod fasta;

@@ -10,6 +10,7 @@ use super::fasta::{self, Begun, Part};
 use super::layout::Layout;
 use super::piece::{Doubt, Piece, Rest, Role, Scratch};
 use super::syntax::Syntax;
+use super::table::Table;
 use super::values::Expect;
 use super::{fastq, lines};
 use crate::error::{Error, Result};
@@ -232,6 +233,10 @@ impl TextChunk {
         let (data, layout) = (self.data(), &*self.layout);
         let mut reader = layout.context.reader.clone();
         let is_fast = match (&layout.syntax, reader.items()) {
+            (Syntax::Table(table), _) if batcher.takes_cells() && self.cells(table, batcher)? => {
+                drop(BadRecords::new(&layout.context, self.index, "line"));
+                return Ok(true);
+            }
             _ if batcher.has_groups() => false,
             (Syntax::Fasta, items) if items.kmer_length().is_some() => return self.kmers(batcher),
             (Syntax::Lines, Items::Lines) if layout.encoding.allows(data) => {
@@ -254,6 +259,18 @@ impl TextChunk {
             batcher.push(&record_of(&piece, line, &mut reader), piece.label.unwrap_or_default())
         })?;
         Ok(has_content)
+    }
+
+    /// Gives `batcher` the cells of a table all at once. False if it has no row, or a row needs more.
+    fn cells(&self, table: &Table, batcher: &mut Batcher<'_>) -> Result<bool> {
+        let data = &self.data()[if self.index == 0 { table.preamble } else { 0 }..];
+        let mut cells = self.layout.spare_cells();
+        let is_taken = cells.find(table, data).is_some()
+            && self.layout.encoding.allows(self.data())
+            && !self.check_returns()
+            && batcher.push_cells(data, &cells.values, &cells.labels)?;
+        self.layout.give_back_cells(cells);
+        Ok(is_taken)
     }
 
     /// The letters go to the shingler as they lie, line endings and all.

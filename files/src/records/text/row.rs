@@ -149,29 +149,54 @@ impl Dialect {
         let Some(first) = memchr::memchr(b'"', data) else { return lines::ended(data) };
         let start = lines::ended(&data[..first]);
         let delimiter = self.delimiter.unwrap_or(b'\n');
-        // From the block before: all ones inside a cell, and whether its last byte lets a mark
-        // open a cell, closed one, or is a carriage return after that.
-        let (mut inside, mut may_open, mut closed, mut returned) = (0u64, 1, 0, 0);
-        let mut whole = start;
+        let (mut quoting, mut whole) = (Quoting::new(), start);
         for (index, block) in data[start..].as_chunks::<64>().0.iter().enumerate() {
-            let [quotes, feeds, returns] = [b'"', b'\n', b'\r'].map(|it| lines::hits(block, [it]));
-            let bounds = quotes | feeds | lines::hits(block, [delimiter]);
-            let odd = [1, 2, 4, 8, 16, 32].iter().fold(quotes, |odd, by| odd ^ odd << by) ^ inside;
-            let (opening, closing) = (quotes & odd, quotes & !odd);
-            let after_closing = closing << 1 | closed;
-            let strays = opening & !(bounds << 1 | may_open)
-                | after_closing & !(bounds | returns)
-                | ((after_closing & returns) << 1 | returned) & !feeds;
-            if strays != 0 {
-                break;
+            let [feeds, delimiters] = [b'\n', delimiter].map(|it| lines::hits(block, [it]));
+            let Some((inside, _)) = quoting.step(block, feeds, delimiters) else { break };
+            if feeds & !inside != 0 {
+                whole = start + 64 * (index + 1) - (feeds & !inside).leading_zeros() as usize;
             }
-            if feeds & !odd != 0 {
-                whole = start + 64 * (index + 1) - (feeds & !odd).leading_zeros() as usize;
-            }
-            (inside, may_open) = ((odd >> 63).wrapping_neg(), bounds >> 63);
-            (closed, returned) = (closing >> 63, (after_closing & returns) >> 63);
         }
         whole
+    }
+}
+
+/// Follows quotation marks from the start of a row, 64 bytes at a time. Its fields are of the block
+/// before.
+pub struct Quoting {
+    /// All ones if it ended inside a cell.
+    inside: u64,
+    /// Whether its last byte lets a mark open a cell, closed one, or is a carriage return after that.
+    may_open: u64,
+    closed: u64,
+    returned: u64,
+}
+
+impl Quoting {
+    pub fn new() -> Self {
+        Self { inside: 0, may_open: 1, closed: 0, returned: 0 }
+    }
+
+    /// The bytes of the next block that are inside quotes, and the doubled marks and carriage returns
+    /// among those. `None` if a mark is not as RFC 4180 has it.
+    #[inline(always)]
+    pub fn step(&mut self, block: &[u8; 64], feeds: u64, delimiters: u64) -> Option<(u64, u64)> {
+        let quotes = lines::hits(block, [b'"']);
+        let bounds = quotes | feeds | delimiters;
+        if quotes | self.inside | self.closed | self.returned == 0 {
+            self.may_open = bounds >> 63;
+            return Some((0, 0));
+        }
+        let returns = lines::hits(block, [b'\r']);
+        let odd = [1, 2, 4, 8, 16, 32].iter().fold(quotes, |odd, by| odd ^ odd << by) ^ self.inside;
+        let (opening, closing) = (quotes & odd, quotes & !odd);
+        let after_closing = closing << 1 | self.closed;
+        let strays = opening & !(bounds << 1 | self.may_open)
+            | after_closing & !(bounds | returns)
+            | ((after_closing & returns) << 1 | self.returned) & !feeds;
+        (self.inside, self.may_open) = ((odd >> 63).wrapping_neg(), bounds >> 63);
+        (self.closed, self.returned) = (closing >> 63, (after_closing & returns) >> 63);
+        (strays == 0).then_some((odd, after_closing & quotes | odd & returns))
     }
 }
 
