@@ -49,7 +49,7 @@ def string_columns(words: list[str]) -> Iterator[tuple[str, polars.Series]]:
 def strings(words: list[str], rounds: int) -> None:
     """Each layout of a column of strings, beside Polars on the plain strings."""
     names = ["Polars series", "Arrow array", "Arrow dictionary", "Polars categorical"]
-    print_head("Strings, ns a row", "Distinct", "`approx_n_unique`", *names)
+    print_head("strings", "Strings, ns a row", "Distinct", "`approx_n_unique`", *names)
     for work, made in string_columns(words):
         plain = made.to_arrow().cast(pyarrow.string())
         series = polars.Series(plain)
@@ -71,7 +71,7 @@ def count_groups(frame: polars.DataFrame) -> object:
 
 def groups(words: list[str], rounds: int) -> None:
     """A count for each group, from the two columns to every answer."""
-    print_head("10 million rows, ns a row", "Groups", "Polars", "minwise", "Lead")
+    print_head("groups", "10 million rows, ns a row", "Groups", "Polars", "minwise", "Lead")
     chance = numpy.random.default_rng(0)
     integers = polars.Series(chance.integers(0, GROUPED_ROWS, GROUPED_ROWS))
     texts = polars.Series(words).gather(numpy.arange(GROUPED_ROWS) % len(words))
@@ -125,6 +125,6 @@ def arrays(native: Path, rounds: int) -> None:
             seconds = interleaved(timers, 4 * rounds)
     if len(answers) != 1:
         raise SystemExit(f"the sketches disagree: {answers}")
-    print_head("2^24 uint64 into `BottomK`", "ns a key", "Against Rust")
+    print_head("arrays", "2^24 uint64 into `BottomK`", "ns a key", "Against Rust")
     for name, taken in seconds.items():
         print(f"| {name} | {taken / len(keys) * 1e9:.2f} | {taken / seconds['Rust']:.2f} |")

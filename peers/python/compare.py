@@ -1,6 +1,6 @@
 """Times the Python package beside the tools that users would pick instead, and prints the tables.
 
-Every contender has one thread. The garbage collector is off, for all alike.
+Every contender has one thread. The garbage collector is off, for all alike, but for `scripts`.
 """
 
 import argparse

@@ -22,7 +22,9 @@ def main() -> None:
     tokens = [b" ".join(words[at : at + 3]) for at in range(TOKENS)]
     gc.disable()
     print(f"minwise on {minwise.PolyHash().backend}")
-    print_head("Scheme", "Tokens a set", "datasketch, ns a token", "minwise", "Times as fast")
+    print_head(
+        "schemes", "Scheme", "Tokens a set", "datasketch, ns a token", "minwise", "Times as fast"
+    )
     for scheme in ("affine32", "affine64", "legacy"):
         for size in (50, 500):
             sets = [tokens[at : at + size] for at in range(0, TOKENS, size)]

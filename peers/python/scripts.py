@@ -1,5 +1,6 @@
 """`minwise.datasketch`, as scripts for datasketch call it, beside the same work in rensa."""
 
+import gc
 from collections.abc import Callable
 from functools import partial
 
@@ -37,8 +38,10 @@ def their_loop(sets: Sets) -> int:
 
 
 def scripts(words: list[str], rounds: int) -> None:
-    """Prints microseconds a document."""
-    print_head("Documents, µs each", "Tokens", "rensa", "minwise", "Lead")
+    """Prints microseconds a document, with the collector on and a million other objects alive."""
+    _others: list[list[int]] = [[] for _ in range(1_000_000)]
+    gc.enable()
+    print_head("scripts", "Documents, µs each", "Tokens", "rensa", "minwise", "Lead")
     bulks: Calls = (
         partial(rensa.RMinHash.from_token_sets, num_perm=SLOTS, seed=SEED),
         partial(MinHash.bulk, num_perm=SLOTS, seed=SEED),
@@ -46,7 +49,7 @@ def scripts(words: list[str], rounds: int) -> None:
     loops: Calls = (their_loop, our_loop)
     loop = "`update_batch`, `insert`, `query`"
     for work, calls in [("`bulk`", bulks), (loop, loops)]:
-        for size in (50, 150, 500):
+        for size in (50, 80, 500):
             sets = [shingles(text, 1) for text in cut(words, size)]
             if min(their_loop(sets[:99]), our_loop(sets[:99])) < 99:
                 raise SystemExit("a document did not find itself")
@@ -57,3 +60,4 @@ def scripts(words: list[str], rounds: int) -> None:
             }
             peer, ours = (it / len(sets) * 1e6 for it in interleaved(timers, rounds).values())
             print(f"| {work} | {size} | {peer:.2f} | {ours:.2f} | {peer / ours:.2f}x |", flush=True)
+    gc.disable()

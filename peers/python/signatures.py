@@ -117,7 +117,7 @@ def time_text(it: Contender, documents: list[str], width: int) -> float:
 
 
 def token_lists(words: list[str], rounds: int) -> None:
-    print_head("Lists of str, ns a token", *CONTENDERS, "Lead")
+    print_head("tokens", "Lists of str, ns a token", *CONTENDERS, "Lead")
     for width, unit in ((1, "words"), (5, "5-word shingles")):
         for size in (50, 500):
             sets = [shingles(text, width) for text in cut(words, size + width - 1)]
@@ -129,14 +129,14 @@ def token_lists(words: list[str], rounds: int) -> None:
 
 
 def accuracy(words: list[str], _rounds: int) -> None:
-    print_head("Error of Jaccard", *CONTENDERS)
+    print_head("error", "Error of Jaccard", *CONTENDERS)
     for size in (50, 500):
         found = errors([shingles(text, 1) for text in cut(words, size)])
         print(f"| {size} words | {' | '.join(f'{error:.4f}' for error in found.values())} |")
 
 
 def raw_text(words: list[str], rounds: int) -> None:
-    print_head("Raw text, ns a word", *CONTENDERS, "Lead")
+    print_head("text", "Raw text, ns a word", *CONTENDERS, "Lead")
     for width in (1, 5):
         for size in (50, 500):
             documents = cut(words, size)

@@ -5,6 +5,7 @@ import random
 import time
 from collections.abc import Callable, Mapping, Sequence
 
+import minwise
 import numpy
 
 Timer = Callable[[], float]
@@ -33,5 +34,7 @@ def interleaved(timers: Mapping[str, Sequence[Timer]], rounds: int) -> dict[str,
     return {name: numpy.sort(it, 0)[:kept].mean(0).sum() for name, it in taken.items()}
 
 
-def print_head(*cells: str) -> None:
-    print(f"\n| {' | '.join(cells)} |\n|{' --- |' * len(cells)}")
+def print_head(marker: str, *cells: str) -> None:
+    """Starts a table, under its name and back end, for `measure.py` to keep."""
+    print(f"\n<!-- python-{marker}-{minwise.PolyHash().backend} -->")
+    print(f"| {' | '.join(cells)} |\n|{' --- |' * len(cells)}")

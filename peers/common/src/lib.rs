@@ -47,8 +47,13 @@ pub fn in_repository(path: &str) -> PathBuf {
     [env!("CARGO_MANIFEST_DIR"), "..", "..", path].iter().collect()
 }
 
-/// Prints `text`. If the program was given `--write`, also puts it between `<!-- marker -->` and
-/// `<!-- /marker -->` in `page`, a path from the root of the repository.
+/// Prints a table of measured times under its name, for `measure.py` to keep.
+pub fn report(marker: &str, table: &str) {
+    println!("<!-- {marker} -->\n{table}");
+}
+
+/// Prints `text`, which is the same on every machine. If the program was given `--write`, also puts
+/// it between `<!-- marker -->` and `<!-- /marker -->` in `page`, a path from the repository's root.
 pub fn publish(page: &str, marker: &str, text: &str) -> io::Result<()> {
     println!("{text}");
     if !writes() {

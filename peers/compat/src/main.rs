@@ -2,8 +2,7 @@
 //! two agree.
 //!
 //! `compat theta` races the `datasketches` crate. `compat genomes MINWISE` races that command with
-//! `mash` and `sourmash`, which must be on the path. `MINWISE_BACKEND` chooses the instruction set,
-//! and `--write` puts its table in the docs.
+//! `mash` and `sourmash`, which must be on the path. `MINWISE_BACKEND` chooses the instruction set.
 
 mod genomes;
 mod theta;
@@ -11,13 +10,13 @@ mod theta;
 use std::error::Error;
 
 use minwise::Backend;
-use peers::{figure, publish, table};
+use peers::{figure, report, table};
 
 /// What was sketched, and the nanoseconds for each item or base: the tool's, then ours.
 type Row = (&'static str, [f64; 2]);
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let arguments: Vec<_> = std::env::args().skip(1).filter(|it| it != "--write").collect();
+    let arguments: Vec<_> = std::env::args().skip(1).collect();
     let (head, rows) = match Vec::from_iter(arguments.iter().map(String::as_str))[..] {
         ["theta"] => (["`datasketches`, ns", "minwise, ns"], theta::races()),
         ["genomes", minwise] => (["The tool, ns", "minwise, ns"], genomes::races(minwise)?),
@@ -28,5 +27,6 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let (backend, rows) = (Backend::selected()?, Vec::from_iter(rows.into_iter().map(row)));
     let text = table(&[&format!("With `{backend}`"), head[0], head[1], "Speed"], &rows);
-    Ok(publish("docs/performance.md", &format!("{}-{backend}", arguments[0]), &text)?)
+    report(&format!("{}-{backend}", arguments[0]), &text);
+    Ok(())
 }

@@ -11,7 +11,7 @@ use std::process::{Child, Command, Stdio};
 use anyhow::{Context, Result, ensure};
 use data::{Genome, K};
 use minwise::{BottomK, Items, PolyHash, Shingler};
-use peers::{publish, race, table};
+use peers::{publish, race, report, table};
 
 const SIZE: usize = 1000;
 const ROUNDS: usize = 3;
@@ -29,7 +29,7 @@ fn main() -> Result<()> {
     let exact: Vec<_> = genomes.windows(2).map(|pair| pair[0].jaccard(&pair[1])).collect();
     let bases: usize = genomes.iter().flat_map(|genome| &genome.runs).map(String::len).sum();
     println!("{} genomes, {bases} bases\n", genomes.len());
-    let report = |marker, names: &[&str], seconds: &[f64]| {
+    let report_times = |marker, names: &[&str], seconds: &[f64]| {
         let row = |(name, time): (&&str, &f64)| {
             vec![
                 name.to_string(),
@@ -38,18 +38,22 @@ fn main() -> Result<()> {
             ]
         };
         let rows: Vec<_> = names.iter().zip(seconds).map(row).collect();
-        publish("docs/performance.md", marker, &table(&["", "ns a base", "Speed"], &rows))
+        report(marker, &table(&["", "ns a base", "Speed"], &rows))
     };
 
     let names = ["`mash sketch`", "`minwise sketch`", "`minwise sketch --independence 2`"];
-    report("commands", &names, &commands(&minwise, &genomes, &exact)?)?;
+    report_times("commands", &names, &commands(&minwise, &genomes, &exact)?);
     let names = [
         "simd-sketch, from text",
         "simd-sketch, already packed two bits a base",
         "minwise, from text, 8-wise",
         "minwise, from text, 2-wise",
     ];
-    report("memory", &names, &in_memory(&native.join("genomes-simd-sketch"), &genomes, &exact)?)?;
+    report_times(
+        "memory",
+        &names,
+        &in_memory(&native.join("genomes-simd-sketch"), &genomes, &exact)?,
+    );
     Ok(publish("docs/genomes.md", "intervals", &intervals(&genomes)?)?)
 }
 

@@ -1,6 +1,6 @@
 //! All pairs, search and the sketching of reads: the `minwise` command beside Mash.
 //!
-//! usage: many FOLDER [prepare | pairs | search | reads]... [--write]
+//! usage: many FOLDER [prepare | pairs | search | reads]...
 //!
 //! Needs `mash`, GNU time, and `cargo build --release` first. `prepare` fills FOLDER with 2.1 GB
 //! of data. With no part named, all four run.
@@ -13,9 +13,8 @@ use std::time::Instant;
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
-use peers::{publish, table};
+use peers::{report, table};
 
-const PAGE: &str = "docs/performance.md";
 /// Mash takes seconds and varies little, so it runs in fewer of the rounds.
 const ROUNDS: usize = 6;
 const MASH_EVERY: usize = 3;
@@ -133,7 +132,8 @@ fn pairs(folder: &Folder) -> Result<()> {
     for flags in ["--table", "--matrix --estimator full"] {
         lines.push(format!("minwise compare related.mws {flags} --threads 1"));
     }
-    Ok(publish(PAGE, "pairs", &table(&HEAD, &folder.race(&lines)?))?)
+    report("pairs", &table(&HEAD, &folder.race(&lines)?));
+    Ok(())
 }
 
 fn search(folder: &Folder) -> Result<()> {
@@ -150,7 +150,8 @@ fn search(folder: &Folder) -> Result<()> {
         }
         rows.extend(folder.race(&lines)?);
     }
-    Ok(publish(PAGE, "search", &table(&HEAD, &rows))?)
+    report("search", &table(&HEAD, &rows));
+    Ok(())
 }
 
 fn reads(folder: &Folder) -> Result<()> {
@@ -178,14 +179,15 @@ fn reads(folder: &Folder) -> Result<()> {
             rows.push(row);
         }
     }
-    Ok(publish(PAGE, "reads", &table(&[&HEAD[..], &["Distance"]].concat(), &rows))?)
+    report("reads", &table(&[&HEAD[..], &["Distance"]].concat(), &rows));
+    Ok(())
 }
 
 fn main() -> Result<()> {
     type Part = fn(&Folder) -> Result<()>;
     let parts: [(&str, Part); 4] =
         [("prepare", prepare), ("pairs", pairs), ("search", search), ("reads", reads)];
-    let mut arguments = env::args().skip(1).filter(|it| it != "--write");
+    let mut arguments = env::args().skip(1);
     let folder = Folder(arguments.next().context("name a folder for the data")?.into());
     let asked = Vec::from_iter(arguments);
     for name in &asked {

@@ -13,7 +13,7 @@ import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from common import arguments, dictionary, documents, made, publish
+from common import arguments, dictionary, documents, made, report
 
 MILLION = 1_000_000
 ROUNDS = 3
@@ -82,7 +82,7 @@ def main() -> None:
         times, peaks, disks, _digests = zip(*found, strict=True)
         sizes = (f"{max(sizes) / 1e6:.0f}" for sizes in (peaks, disks))
         rows.append([name, memory, f"{min(times):.1f} to {max(times):.1f}", *sizes])
-    publish("budget", rows, args.write)
+    report("budget", rows)
 
 
 if __name__ == "__main__":

@@ -19,7 +19,6 @@ def arguments(purpose: str | None) -> argparse.ArgumentParser:
     parser.add_argument("data", type=Path, help="a folder for the corpora, which are made once")
     parser.add_argument("--command", type=Path, default=ROOT / "target/release/minwise")
     parser.add_argument("--prepare", action="store_true", help="only make the corpora")
-    parser.add_argument("--write", action="store_true", help="update docs/performance.md")
     return parser
 
 
@@ -64,13 +63,8 @@ def timed(command: Sequence[str | Path]) -> tuple[float, str]:
     return time.perf_counter() - start, done.stderr.decode()
 
 
-def publish(marker: str, rows: Sequence[Sequence[str]], write: bool) -> None:
-    """Prints a table whose first row is its head, and on request puts it in the docs."""
+def report(marker: str, rows: Sequence[Sequence[str]]) -> None:
+    """Prints a table whose first row is its head, under its name, for `measure.py` to keep."""
     head, *body = ("| " + " | ".join(row) + " |\n" for row in rows)
     table = head + "| --- |" + " ---: |" * (len(rows[0]) - 1) + "\n" + "".join(body)
-    print(table)
-    if write:
-        page = ROOT / "docs/performance.md"
-        before, rest = page.read_text().split(f"<!-- {marker} -->\n")
-        _, after = rest.split(f"<!-- /{marker} -->")
-        page.write_text(f"{before}<!-- {marker} -->\n{table}<!-- /{marker} -->{after}")
+    print(f"<!-- {marker} -->\n{table}")

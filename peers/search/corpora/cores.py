@@ -9,7 +9,7 @@ from pathlib import Path
 import pyarrow
 import pyarrow.parquet
 import zstandard
-from common import arguments, dictionary, documents, made, publish, timed
+from common import arguments, dictionary, documents, made, report, timed
 
 RECORDS, WORDS, SHARDS = 160_000, 475, 16
 FORMATS = {"JSON Lines": "jsonl", "gzip": "jsonl.gz", "zstd": "jsonl.zst", "Parquet": "parquet"}
@@ -80,7 +80,7 @@ def main() -> None:
         size = (args.data / f"3k.{ending}").stat().st_size
         rows.append([name, f"{size / 1e6:.0f}", cell(name, "one"), cell(name, "many")])
     rows.append(["`zstd -t` alone", "", f"{best['zstd', 'alone']:.2f}", ""])
-    publish("cores", rows, args.write)
+    report("cores", rows)
     if args.baseline:
         print("baseline:", cell("baseline", ""))
 

@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import orjson
-from common import arguments, dictionary, documents, made, publish
+from common import arguments, dictionary, documents, made, report
 from datatrove.pipeline.dedup import minhash
 from datatrove.pipeline.readers import JsonlReader
 from datatrove.utils.word_tokenizers import WordTokenizer
@@ -145,7 +145,7 @@ def main() -> None:
         joined = [sum(first[a] == first[b] for a, b in level) for level in levels]
         wrong = sum(exact.get(pair, 0) < 0.7 for pair in {(min(it), max(it)) for it in pairs})
         rows.append([name, f"{best[name]:.2f}", *map(str, joined), str(wrong)])
-    publish("tools", rows, args.write)
+    report("tools", rows)
 
 
 if __name__ == "__main__":

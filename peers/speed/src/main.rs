@@ -1,8 +1,7 @@
 //! The comparison behind docs/performance.md.
 //!
-//! `cargo run --release -- [--write] [shapes] [scale] [many]` runs the named parts, or all of them.
+//! `cargo run --release -- [shapes] [scale] [many]` runs the named parts, or all of them.
 
-mod chart;
 mod contenders;
 mod many;
 mod scale;
@@ -13,11 +12,10 @@ type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 type Part = (&'static str, fn() -> Outcome);
 
 const K: usize = 1024;
-const PAGE: &str = "docs/performance.md";
 const PARTS: [Part; 3] = [("shapes", shapes::run), ("scale", scale::run), ("many", many::run)];
 
 fn main() -> Outcome {
-    let asked: Vec<_> = std::env::args().skip(1).filter(|word| word != "--write").collect();
+    let asked: Vec<_> = std::env::args().skip(1).collect();
     if asked == [shapes::STRINGS] {
         return shapes::strings();
     }

@@ -4,10 +4,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
 use minwise::{BottomK, Comparison, PolyHash};
-use peers::{figure, publish, random_keys, table};
+use peers::{figure, random_keys, report, table};
 
 use crate::contenders::{Input, sketch};
-use crate::{K, Outcome, PAGE};
+use crate::{K, Outcome};
 
 /// Takes turns and keeps the best times, like `race`, but checks and frees a result untimed.
 fn row<T>(work: &str, count: usize, runs: [&dyn Fn() -> T; 2], check: impl Fn(T)) -> Vec<String> {
@@ -66,5 +66,6 @@ pub fn run() -> Outcome {
     };
     let work = "`all_pairs` of 300 full sketches, ns a pair";
     rows.push(row(work, 300 * 299 / 2, [&one, &two], |found| assert_eq!(found, 299)));
-    Ok(publish(PAGE, "many", &table(&["Work", "One thread", "Two", "Gain"], &rows))?)
+    report("many", &table(&["Work", "One thread", "Two", "Gain"], &rows));
+    Ok(())
 }

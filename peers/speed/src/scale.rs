@@ -3,10 +3,10 @@
 use std::hint::black_box;
 
 use minwise::{BottomK, PolyHash};
-use peers::{publish, race, random_keys, table};
+use peers::{race, random_keys, report, table};
 
 use crate::contenders::{Input, sketch};
-use crate::{K, Outcome, PAGE};
+use crate::{K, Outcome};
 
 /// Streams `count` distinct keys through one buffer. Filling it is part of the time.
 fn stream(count: u64) {
@@ -29,7 +29,7 @@ pub fn run() -> Outcome {
     let mut runs = counts.map(|count| move || stream(count));
     let seconds = race(3, &mut runs.each_mut().map(|run| run as _));
     let row = cells("ns a key", &seconds, |at| counts[at] as f64);
-    publish(PAGE, "count", &table(&["Keys", "10^6", "10^7", "10^8", "10^9"], &[row]))?;
+    report("count", &table(&["Keys", "10^6", "10^7", "10^8", "10^9"], &[row]));
 
     let hash = PolyHash::new(0);
     let random = random_keys(3, 1 << 24);
@@ -51,5 +51,6 @@ pub fn run() -> Outcome {
         rows.push(cells(label, &seconds, |_| keys.len() as f64));
     }
     let head = ["k", "16", "256", "1,024", "2^14", "2^17", "2^20"];
-    Ok(publish(PAGE, "k", &table(&head, &rows))?)
+    report("k", &table(&head, &rows));
+    Ok(())
 }

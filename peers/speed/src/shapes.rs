@@ -7,10 +7,10 @@ use std::process::Command;
 use datasketches::theta::ThetaJaccardSimilarity;
 use minwise::{Backend, PolyHash};
 use peers::reference::Function;
-use peers::{figure, publish, race, random_keys, table};
+use peers::{figure, race, random_keys, report, table};
 
 use crate::contenders::{self, GROWTHS, Input};
-use crate::{K, Outcome, PAGE, chart, text};
+use crate::{K, Outcome, text};
 
 /// The part that [`retime_strings`] runs.
 pub const STRINGS: &str = "strings";
@@ -196,6 +196,6 @@ pub fn run() -> Outcome {
     let mut head = vec!["Work"];
     head.extend(names.iter().map(String::as_str));
     head.extend(["Theta", "finch", "XXH3 loop", "only reading"]);
-    publish(PAGE, "shapes", &table(&head, &rows.iter().map(cells).collect::<Vec<_>>()))?;
-    if peers::writes() { chart::draw(&rows) } else { Ok(()) }
+    report("shapes", &table(&head, &rows.iter().map(cells).collect::<Vec<_>>()));
+    Ok(())
 }

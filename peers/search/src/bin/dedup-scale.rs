@@ -100,5 +100,6 @@ fn main() -> Outcome {
         measure(Corpus::Boilerplate, "all three-quarters alike", 10_000, &words)?,
     ];
     let head = ["Corpus", "Records", "Seconds", "Peak memory, MB"];
-    Ok(peers::publish("docs/performance.md", "scale", &peers::table(&head, &rows))?)
+    peers::report("scale", &peers::table(&head, &rows));
+    Ok(())
 }

@@ -56,5 +56,6 @@ fn main() -> Outcome {
     let rows = [measure(0.8)?, measure(0.5)?, measure(0.3)?];
     let head =
         ["Threshold", "Bands × rows", "Bytes a document", "Insert, µs", "Query, µs", "Remove, µs"];
-    Ok(peers::publish("docs/performance.md", "index", &peers::table(&head, &rows))?)
+    peers::report("index", &peers::table(&head, &rows));
+    Ok(())
 }

@@ -152,11 +152,11 @@ fn main() -> Outcome {
             head.push(format!("{size} {kind}"));
         }
     }
-    let publish = |marker, head: &[String], rows: &[_]| {
+    let report = |marker, head: &[String], rows: &[_]| {
         let head: Vec<_> = head.iter().map(String::as_str).collect();
-        peers::publish("docs/performance.md", marker, &peers::table(&head, rows))
+        peers::report(marker, &peers::table(&head, rows))
     };
-    publish("signature-speed", &head, &rows)?;
+    report("signature-speed", &head, &rows);
 
     for size in [10, 50, 500, 5000] {
         let errors = errors(size, &shingles);
@@ -164,5 +164,6 @@ fn main() -> Outcome {
         error_head.push(format!("{size} keys"));
     }
     error_rows.remove(1);
-    Ok(publish("signature-error", &error_head, &error_rows)?)
+    report("signature-error", &error_head, &error_rows);
+    Ok(())
 }
