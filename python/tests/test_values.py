@@ -319,3 +319,18 @@ def test_a_files_own_column_comes_before_its_folders():
     pyarrow.csv.write_csv(table, "lang=all/rows.csv")
     for name in ("rows.parquet", "rows.csv"):
         assert counts(f"lang=all/{name}", "--column", "user", "--by", "lang") == {"en": 1, "fr": 1}
+
+
+def test_dedup_says_what_it_cannot_keep_or_match():
+    ids = [uuid.UUID(int=n) for n in range(3)]
+    for lang in ("en", "fr"):
+        Path(f"data/lang={lang}").mkdir(parents=True)
+        table = pa.table({"id": pa.array([it.bytes for it in ids], pa.uuid())})
+        pq.write_table(table, f"data/lang={lang}/0.parquet")
+    assert 'the column "lang"' in run("dedup", "data", "-o", "one.parquet").stderr
+    assert "lang" not in run("dedup", "data/lang=en", "-o", "one.parquet").stderr
+    assert "lang" not in run("dedup", "data", "--output-dir", "clean").stderr
+    Path("ids.csv").write_text("\n".join(["id", *map(str, ids)]))
+    both = ["dedup", "one.parquet", "ids.csv", "--column", "id"]
+    assert "--items uuids" in run(*both, status=1).stderr
+    assert "duplicates: 3" in run(*both, "--items", "uuids").stderr

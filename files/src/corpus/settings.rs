@@ -10,6 +10,7 @@ use minwise::{BottomK, HashFunction, Items, PolyHash};
 use super::job::Job;
 use super::store::index::Index;
 use crate::message::{Message, message};
+use crate::sketching::kinds::common_items;
 use crate::{Error, ErrorKind, Result};
 
 /// Records with up to this many distinct items are compared exactly.
@@ -127,7 +128,10 @@ impl Kinds {
                 common
             ),
             false => {
-                message!("{} holds {}, unlike the first input: choose with <items>", name, ours)
+                let whole = |items| if items == TEXT { Items::Lines } else { items };
+                let choice = common_items(whole(ours), whole(*common)).map(|it| it.to_string());
+                message!("{} holds {}, unlike the first input: choose with ", name, ours)
+                    + Message::setting("items", choice)
             }
         }))
     }

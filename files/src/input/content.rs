@@ -130,6 +130,12 @@ impl Input {
         }
     }
 
+    /// The kind of item that its records call for. UUIDs are whole values, and not text to cut up.
+    pub(crate) fn record_items(&self) -> Option<Items> {
+        let is_uuid = matches!(&self.content, Content::Columnar(it) if it.selection.value_type() == ValueType::Uuid);
+        self.own_items().or(is_uuid.then_some(Items::Uuids))
+    }
+
     /// Whether it has no value to tell its kind of item by, though it may have rows of nulls.
     pub(crate) fn lacks_values(&self) -> bool {
         self.is_void() || matches!(&self.content, Content::Columnar(file) if file.is_all_null())

@@ -11,7 +11,7 @@ use crate::message::{Message, message};
 use crate::options::locked;
 
 /// The kind under which inputs whose own kinds are `a` and `b` can hold the same items.
-pub(super) fn common_items(a: Items, b: Items) -> Option<Items> {
+pub(crate) fn common_items(a: Items, b: Items) -> Option<Items> {
     match (a, b) {
         (Items::Ints, Items::Numbers) | (Items::Numbers, Items::Ints) => Some(Items::Numbers),
         (typed, Items::Lines) | (Items::Lines, typed) if typed.is_typed() => Some(typed),

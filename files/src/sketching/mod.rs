@@ -15,7 +15,7 @@ mod function;
 pub(crate) mod groups;
 mod inputs;
 mod job;
-mod kinds;
+pub(crate) mod kinds;
 mod min_count;
 mod names;
 pub(crate) mod path;

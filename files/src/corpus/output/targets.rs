@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use crate::corpus::job::Job;
+use crate::input::partition::Partition;
 use crate::message::message;
 use crate::write::atomic_file::{folder_of, sync_folder};
 use crate::write::replace::ReplaceCheck;
@@ -79,6 +80,10 @@ pub(crate) fn check_files(
             "<output> would overwrite the index {}",
             index.display()
         )));
+    }
+
+    if job.output.is_some() && whole == 0 {
+        warn_of_partitions(job, inputs);
     }
 
     let mut check = ReplaceCheck::default();
@@ -193,5 +198,22 @@ impl Drop for NewFolders {
     fn drop(&mut self) {
         // A folder that holds a finished output stays.
         self.0.iter().rev().for_each(|folder| drop(fs::remove_dir(folder)));
+    }
+}
+
+/// Warns if one output would lose a column that is in the names of the inputs' folders. A folder that
+/// is above all that was named is no part of the data set.
+fn warn_of_partitions(job: &Job, inputs: &[Source]) {
+    let first = inputs.first().map(|it| Partition::of(it.path())).unwrap_or_default();
+    let lost = inputs.iter().find_map(|source| {
+        let (all, below) = (Partition::of(source.path()), Partition::of(source.relative()));
+        let mut names = all.names().map(String::from_utf8_lossy);
+        names.find(|it| below.get(it).is_some() || all.get(it) != first.get(it)).map(String::from)
+    });
+    if let Some(name) = lost {
+        job.reading.note(message!(
+            "<output> cannot keep the column \"{}\" that is in the names of folders; <output-dir> does",
+            name
+        ));
     }
 }

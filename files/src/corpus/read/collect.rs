@@ -180,8 +180,8 @@ impl<'a> Plan for FormCollector<'a> {
             }
             input => input?,
         };
-        let (own, readable) = (input.own_items(), input.is_readable());
-        let (items, kind) = (self.kinds.of(own), (!input.is_void()).then_some(own));
+        let (own, readable) = (input.record_items(), input.is_readable());
+        let (items, kind) = (self.kinds.of(own), (!input.lacks_values()).then_some(own));
         if let (Some(Again { writer: Some(writer), .. }), true) = (self.again, readable) {
             writer.lock().unwrap_or_else(PoisonError::into_inner).admit(&input)?;
         }
@@ -251,8 +251,8 @@ impl FormCollector<'_> {
     ) -> Result<Start> {
         let (opened, replay) = self.open_source(&source.whole(), &self.strict)?;
         let input = raw(source, opened)?;
-        let own = input.own_items();
-        let (items, kind) = (self.kinds.of(own), (!input.is_void()).then_some(own));
+        let own = input.record_items();
+        let (items, kind) = (self.kinds.of(own), (!input.lacks_values()).then_some(own));
         let keys = whole::keys(input, items, self.rule)?;
         keys.iter().for_each(|keys| forms.push(shaper, keys, 0));
         let replay = replay.map(|replay| Box::new((replay, items)));
