@@ -7,8 +7,9 @@
 >>> print(a.jaccard(b))
 0.2500 (exact)
 
-`minwise.datasketch` has that package's two main classes, `minwise.spark` works on DataFrames, and
-`minwise.compat` has the sketches of Theta, Mash and sourmash.
+`minwise.datasketch` has that package's two main classes, and `minwise.compat` the sketches of
+Theta, Mash and sourmash. `minwise.duckdb`, `minwise.polars` and `minwise.spark` run inside those
+engines.
 """
 
 from minwise._minwise import (

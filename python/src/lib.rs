@@ -6,6 +6,7 @@ mod boundary;
 mod collection;
 mod command;
 mod compat;
+mod engines;
 mod error;
 mod estimate;
 mod files;
@@ -29,6 +30,7 @@ mod _minwise {
             _extend_int32, _mash_function, _read_foreign, _save_foreign, _sourmash_function,
             _theta_bytes, _theta_sketch, Entry,
         },
+        engines::spark::_engine_function,
         error::Error,
         estimate::{Accuracy, Comparison, Estimate},
         files::{Verdict, Verdicts, dedup_paths, sketch_file},

@@ -1,4 +1,4 @@
-"""A real local Spark session, bound to loopback."""
+"""A real local Spark session, bound to loopback, and a cache folder for the tests."""
 
 import os
 import sys
@@ -43,3 +43,9 @@ def spark(spark_session, request):
     for name, value in VARIANTS[request.param].items():
         spark_session.conf.set(name, value)
     return spark_session
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """`minwise.duckdb.load` writes to the user's cache, which the tests leave alone."""
+    os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))

@@ -13,9 +13,11 @@ def examples(page):
     return found
 
 
-@pytest.mark.parametrize("page", ["python.md", "coming-from.md"])
+@pytest.mark.parametrize("page", ["python.md", "coming-from.md", "engines.md"])
 def test_the_examples(capsys, monkeypatch, tmp_path, page):
     monkeypatch.chdir(tmp_path)  # The examples write files.
+    names = {}
     for code in examples(page):
-        exec(code, {})
+        # Only the engines' recipes go on from one another.
+        exec(code, names if page == "engines.md" else {})
         assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)

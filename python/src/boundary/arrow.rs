@@ -9,11 +9,11 @@ use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema, from_ffi_and_data_type};
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_data::ArrayData;
 use arrow_schema::{DataType, Field};
-use minwise_files::arrow::{Kind, holds};
+use minwise_files::arrow::{Error, Kind, holds};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
-use crate::error::{Failure, Result, type_error, value_error};
+use crate::error::{Failure, Result, value_error};
 
 /// Moves a struct out of its capsule, and leaves a released one, as the interface lets a consumer.
 ///
@@ -44,19 +44,20 @@ pub fn array(capsules: &Bound<'_, PyAny>) -> Result<(Field, ArrayData)> {
         return Err(read_already());
     }
     let field = field(&schema)?;
-    import(array, &field).map(|data| (field, data))
+    let data = import(array, &field)?;
+    Ok((field, data))
 }
 
-/// The field, if its type is one that has keys.
-fn field(schema: &FFI_ArrowSchema) -> Result<Field> {
+/// The field, if its type is one that has keys. Like `import`, it needs no GIL, even to fail.
+pub(super) fn field(schema: &FFI_ArrowSchema) -> std::result::Result<Field, Error> {
     let parts = schema
         .children()
         .filter(|_| !matches!(schema.format(), "+s" | "+m") && !schema.format().starts_with("+u"))
         .chain(schema.dictionary());
-    let parts: Vec<_> = parts.map(field).collect::<Result<_>>()?;
+    let parts: Vec<_> = parts.map(field).collect::<std::result::Result<_, _>>()?;
     let mut field = Field::try_from(schema).map_err(|_| {
         let format = schema.format();
-        type_error(format!("cannot read Arrow format {format:?}: cast it to another type"))
+        Error::Type(format!("cannot read Arrow format {format:?}: cast it to another type"))
     })?;
     // Arrow's type of a dictionary forgets that its values are of an extension type, so the fields
     // above them carry its name.
@@ -70,14 +71,17 @@ fn field(schema: &FFI_ArrowSchema) -> Result<Field> {
     Ok(field)
 }
 
-fn import(array: FFI_ArrowArray, field: &Field) -> Result<ArrayData> {
+pub(super) fn import(
+    array: FFI_ArrowArray,
+    field: &Field,
+) -> std::result::Result<ArrayData, Error> {
     // Polars gives its nulls a buffer, which arrow-rs refuses. A list of nulls is as good as one.
     if holds(field)?.kind == Kind::Nulls {
         return Ok(ArrayData::new_null(&DataType::Null, array.len()));
     }
     // SAFETY: the producer made the array for this type.
     unsafe { from_ffi_and_data_type(array, field.data_type().clone()) }
-        .map_err(|error| value_error(format!("the Arrow data is malformed: {error}")))
+        .map_err(|error| Error::Value(format!("the Arrow data is malformed: {error}")))
 }
 
 /// What `__arrow_c_stream__` returned. The reader in arrow-rs would skip the two checks above.
@@ -105,7 +109,7 @@ impl Iterator for Stream<'_> {
         let get = self.stream.get_next();
         match fill(self.py, &mut self.stream, get, FFI_ArrowArray::empty()) {
             Ok(array) if array.is_released() => None,
-            array => Some(array.and_then(|array| import(array, &self.field))),
+            array => Some(array.and_then(|array| Ok(import(array, &self.field)?))),
         }
     }
 }
