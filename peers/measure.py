@@ -44,6 +44,7 @@ BENCHMARKS = {
     "files": Benchmark("python tables/counts.py FOLDER --command MINWISE"),
     "genomes": Benchmark("cargo run --release -p genomes"),
     "many": Benchmark("cargo run --release -p many -- FOLDER"),
+    "screen": Benchmark("python python/screen.py FOLDER"),
     "signatures": Benchmark("cargo run --release -p search --bin signatures"),
     "index": Benchmark("cargo run --release -p search --bin index"),
     "dedup-cores": Benchmark("python search/corpora/cores.py FOLDER"),

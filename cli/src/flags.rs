@@ -47,13 +47,22 @@ impl Shared {
     /// Opens the job, and sizes rayon's global pool for its hash function. This thread becomes a
     /// member of the pool. Call it once.
     pub fn open<'a>(&self, job: &'a Job) -> Result<Inputs<'a>> {
+        // A zip archive is opened on the pool's threads, and its function has no coefficients.
+        if job.inputs.iter().any(|it| it.extension().is_some_and(|it| it == "zip")) {
+            self.start_pool(1)?;
+            return Ok(job.open()?);
+        }
         let inputs = job.open()?;
-        let coefficients = inputs.template().hash_function().independence().max(1);
+        self.start_pool(inputs.template().hash_function().independence().max(1))?;
+        Ok(inputs)
+    }
+
+    fn start_pool(&self, coefficients: usize) -> Result<()> {
         let most = (DEFAULT_COEFFICIENTS / coefficients).clamp(1, DEFAULT_THREADS);
         let cores = || available_parallelism().map_or(1, |it| it.get().min(most));
         let threads = self.threads.map_or_else(cores, usize::from);
         rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
-        Ok(inputs)
+        Ok(())
     }
 }
 

@@ -19,7 +19,7 @@ use clap::{CommandFactory, Parser};
 use minwise::Backend;
 
 use commands::combine::{self, Operation};
-use commands::{bench, completions, count, entropy, manual, merge, search, show};
+use commands::{bench, completions, count, entropy, manual, merge, screen, search, show};
 use message::{Usage, usage};
 
 /// Distinct counts, similarity and near-duplicates of files, from small sketches.
@@ -45,6 +45,8 @@ enum Command {
     Compare(commands::compare::Args),
     /// Find the sets that are most like a query
     Search(search::Args),
+    /// Find the stored sets that are inside a large input, such as genomes in reads
+    Screen(screen::Args),
     /// Find near-duplicate records, or write the rest
     Dedup(dedup::Args),
     /// Give the entropy of the random walk whose vertices are the items
@@ -68,6 +70,7 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Count(args) => count::run(args),
         Command::Compare(args) => commands::compare::run(args),
         Command::Search(args) => search::run(args),
+        Command::Screen(args) => screen::run(args),
         Command::Dedup(args) => dedup::run(args),
         Command::Entropy(args) => entropy::run(args),
         Command::Bench(args) => bench::run(args),

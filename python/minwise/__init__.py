@@ -35,6 +35,7 @@ from minwise._minwise import (
     PolyHash,
     Rarity,
     Scaled,
+    ScreenMatch,
     Signature,
     Signatures,
     Sketch,
@@ -45,6 +46,7 @@ from minwise._minwise import (
     __version__,
     dedup,
     from_bytes,
+    screen,
     sketch_file,
 )
 
@@ -71,6 +73,7 @@ __all__ = [
     "PolyHash",
     "Rarity",
     "Scaled",
+    "ScreenMatch",
     "Signature",
     "Signatures",
     "Sketch",
@@ -81,5 +84,6 @@ __all__ = [
     "__version__",
     "dedup",
     "from_bytes",
+    "screen",
     "sketch_file",
 ]

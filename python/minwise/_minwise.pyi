@@ -46,6 +46,7 @@ __all__ = [
     "PolyHash",
     "Rarity",
     "Scaled",
+    "ScreenMatch",
     "Signature",
     "Signatures",
     "Sketch",
@@ -67,6 +68,7 @@ __all__ = [
     "_theta_sketch",
     "dedup",
     "from_bytes",
+    "screen",
     "sketch_file",
 ]
 
@@ -123,6 +125,18 @@ def sketch_file(
     items: str | None = None,
     **options: Unpack[_Reading],
 ) -> _Kind: ...
+def screen(
+    references: StrPath,
+    inputs: _Paths,
+    *,
+    gather: bool = False,
+    min_shared: int | None = None,
+    items: str | None = None,
+    k: int | None = None,
+    scaled: int | None = None,
+    seed: int | None = None,
+    **options: Unpack[_Reading],
+) -> list[ScreenMatch]: ...
 def dedup(
     inputs: _Paths,
     *,
@@ -200,6 +214,7 @@ class Comparison:
     def intersection_size(self) -> Estimate: ...
     def a_minus_b(self) -> Estimate: ...
     def b_minus_a(self) -> Estimate: ...
+    def ani(self, k: int) -> Estimate: ...
 
 @final
 class Accuracy:
@@ -414,6 +429,28 @@ class Signatures:
     def __len__(self) -> int: ...
     def __getitem__(self, index: SupportsIndex, /) -> Signature: ...
     def __iter__(self) -> Iterator[Signature]: ...
+
+@final
+class ScreenMatch:
+    __hash__: ClassVar[None]  # type: ignore[assignment]
+    @property
+    def name(self) -> str: ...
+    @property
+    def comment(self) -> str: ...
+    @property
+    def shared(self) -> int: ...
+    @property
+    def overlap(self) -> int: ...
+    @property
+    def hashes(self) -> int: ...
+    @property
+    def containment(self) -> Estimate: ...
+    @property
+    def multiplicity(self) -> int: ...
+    @property
+    def ani(self) -> Estimate | None: ...
+    @property
+    def fraction(self) -> float | None: ...
 
 @final
 class Hit:

@@ -33,7 +33,7 @@ mod _minwise {
         engines::spark::_engine_function,
         error::Error,
         estimate::{Accuracy, Comparison, Estimate},
-        files::{Verdict, Verdicts, dedup_paths, sketch_file},
+        files::{ScreenMatch, Verdict, Verdicts, dedup_paths, screen_paths, sketch_file},
         hash::{HashFunction, PolyHash, TwoLevelHash},
         load::from_bytes,
         lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member, Rule},

@@ -2,6 +2,7 @@
 
 use super::agreement::{Common, Counts};
 use super::estimator::Estimator;
+use super::identity::SharedHashes;
 use super::overlap::Overlap;
 use super::sample::{Sample, part_size, rate};
 use super::value::Estimate;
@@ -174,6 +175,12 @@ impl Comparison {
         self.containment(self.b, self.a)
     }
 
+    /// The average identity of A's sequence with its copy in B, if the items are k-mers of this
+    /// `length`. It comes from [`a_in_b`](Self::a_in_b), as in [`SharedHashes::ani`].
+    pub fn ani(&self, length: u8) -> Estimate {
+        SharedHashes::of_draws(self.shared(), self.a.drawn, self.unseen(self.a)).ani(length)
+    }
+
     /// |A ∪ B|.
     pub fn union_size(&self) -> Estimate {
         self.full(Counts::union).unwrap_or_else(|| self.size_in_union(self.taken))
@@ -224,12 +231,18 @@ impl Comparison {
 
     /// The part of a set, which is not empty, that `hits` of its drawn items stand for.
     fn share_of(&self, side: Side, hits: usize) -> Estimate {
-        let unseen = match side.size {
-            Some(size) if side.is_all_drawn() => return Estimate::exact(hits as f64 / size as f64),
-            Some(size) => (size - side.drawn) as f64 / (size - 1).max(1) as f64,
+        match side.size {
+            Some(size) if side.is_all_drawn() => Estimate::exact(hits as f64 / size as f64),
+            _ => Estimate::share(hits, side.drawn, self.unseen(side)),
+        }
+    }
+
+    /// The part of a set that is not in the sample.
+    fn unseen(&self, side: Side) -> f64 {
+        match side.size {
+            Some(size) => (size - side.drawn) as f64 / size.saturating_sub(1).max(1) as f64,
             None => 1.0 - self.rate.unwrap_or(1.0),
-        };
-        Estimate::share(hits, side.drawn, unseen)
+        }
     }
 
     /// The size of a subset of one side. A known size of that side bounds it, and is used.

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::binomial::{at_least, at_most};
-use super::root;
+use super::{identity, root};
 
 /// The observation behind an estimate.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,6 +14,8 @@ pub(super) enum Evidence {
     /// `hits` of `draws` items, drawn without replacement, had some property. The part `unseen`
     /// of the population was not drawn.
     Share { hits: u32, draws: u32, unseen: f64 },
+    /// The identity of two sequences, from such a share of their k-mers of this `length`.
+    Identity { hits: u32, draws: u32, unseen: f64, length: u8 },
     /// `seen` items of a set hash into the first `rate` of the range. If `pinned`, the last of
     /// them is what set `rate`.
     Count { seen: u32, rate: f64, pinned: bool },
@@ -63,6 +65,9 @@ impl Evidence {
             }
             (Self::Share { hits, draws, unseen }, End::High) => {
                 1.0 - least_share(draws - hits, draws, unseen, tail)
+            }
+            (Self::Identity { hits, draws, unseen, length }, _) => {
+                identity::bound(hits, draws, unseen, length, end, tail)?
             }
             (Self::Count { seen, rate, pinned }, _) => count(seen, rate, pinned, end, tail),
             // The margins of two independent estimates add as squares.

@@ -81,6 +81,14 @@ impl ReferenceIndex {
         self.table.position(hash).map(|position| position as usize)
     }
 
+    /// The positions of those of `hashes` that a reference holds, in their order. Where most are
+    /// absent, this is much quicker than [`position`](Self::position) for each.
+    pub fn positions(&self, hashes: &[u64]) -> Vec<u32> {
+        let mut found = Vec::new();
+        self.find_hashes(hashes, |position| found.push(position));
+        found
+    }
+
     /// The references that hold the hash at `position`, in no stated order. There are none past the
     /// last position.
     pub fn holders(&self, position: usize) -> impl Iterator<Item = usize> + '_ {

@@ -38,6 +38,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+pub use crate::estimate::SharedHashes;
 pub use builder::ReferenceIndexBuilder;
 pub use index::ReferenceIndex;
 pub use matcher::{Contained, Matcher};

@@ -63,6 +63,23 @@ fn unequal() -> Vec<Scenario> {
     ]
 }
 
+/// The identity of sequences, from plasmids whose every k-mer is known to genomes with a thin sample.
+fn identities() -> Vec<Scenario> {
+    let of = |(length, changes, scale)| {
+        scenarios::identity(&format!("{length} bases, scale {scale}"), length, changes, scale)
+    };
+    [
+        (3000, 30, 1),
+        (3000, 150, 1),
+        (3000, 450, 1),
+        (10_000, 500, 10),
+        (50_000, 250, 100),
+        (50_000, 5000, 100),
+    ]
+    .map(of)
+    .into()
+}
+
 /// Signatures of sets from far smaller than k to larger.
 fn signatures() -> Vec<Scenario> {
     let of = |(k, size)| {
@@ -163,6 +180,13 @@ pub fn sets() -> Result {
     }
     let head = ["Sets", "Shared", "Union estimator", "Full estimator", "Theta's rule"];
     peers::publish(README, "theta", &peers::table(&head, &rows))?;
+    misses.finish()
+}
+
+/// The identity of sequences.
+pub fn ani() -> Result {
+    let mut misses = Misses::default();
+    misses.publish("ani", &outcomes(identities(), SEEDS)?, MOST_WIDTH)?;
     misses.finish()
 }
 
@@ -299,6 +323,11 @@ mod tests {
     fn intervals_hold_below_a_threshold() {
         check(many_sets(Keys::Outliers));
         check(unequal());
+    }
+
+    #[test]
+    fn intervals_hold_the_identity_of_sequences() {
+        check(identities());
     }
 
     #[test]

@@ -21,6 +21,7 @@ const README: &str = "study/README.md";
 const PARTS: &[Part] = &[
     ("estimators", accuracy::estimators),
     ("sets", accuracy::sets),
+    ("ani", accuracy::ani),
     ("edges", accuracy::edges),
     ("promises", accuracy::promises),
     ("plots", accuracy::plots),

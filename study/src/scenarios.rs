@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use minwise::screen::SharedHashes;
 use minwise::{
     Accuracy, BottomK, Comparison, Entropy, Estimate, Estimator, Median, MinCount, MinHash, Rarity,
     Scaled, Signature, Window,
@@ -116,6 +117,38 @@ pub fn min_count(name: &str, k: usize, size: u64, keys: Keys) -> Scenario {
     Scenario::new(name, [("distinct", truth), ("short of room", truth)], move |hash| {
         let empty = || MinCount::new(k, 2, hash);
         Ok([fed!(empty(), &stream).distinct(), fed!(empty()?.with_room(k), &stream).distinct()])
+    })
+}
+
+/// The identity of a sequence of `length` letters with a copy that has `changes` substitutions, from
+/// their 21-mers: by scaled sketches of both, and by screening the whole copy for 1,000 hashes.
+/// Each seed puts the changes in other places.
+pub fn identity(name: &str, length: u64, changes: u64, scale: u64) -> Scenario {
+    const KMER: u8 = 21;
+    let truth = 1.0 - changes as f64 / length as f64;
+    Scenario::new(name, [("search", truth), ("screen", truth)], move |hash| {
+        let mut is_changed = vec![false; length as usize];
+        let places = peers::random_keys(hash.seed().unwrap_or(0), 4 * changes as usize).into_iter();
+        let places =
+            places.filter(|it| !std::mem::replace(&mut is_changed[(it % length) as usize], true));
+        assert_eq!(places.take(changes as usize).count() as u64, changes);
+        // A k-mer is known by its place, and one that has a change is a new one.
+        let kmers = (0..).zip(is_changed.windows(KMER.into()));
+        let copy =
+            Vec::from_iter(kmers.map(|(at, it)| at + length * u64::from(it.contains(&true))));
+        let original = Vec::from_iter(0..copy.len() as u64);
+
+        let a = fed!(Scaled::new(scale, hash), &original);
+        let searched = a.compare(&fed!(Scaled::new(scale, hash), &copy))?.ani(KMER);
+        let reference = fed!(BottomK::new(1000, hash), &original);
+        let hashes = reference.hashes();
+        let last = hashes[hashes.len() - 1];
+        let present =
+            BTreeSet::from_iter(hash.hash_slice(&copy).into_iter().filter(|&it| it <= last));
+        let shared = hashes.iter().filter(|it| present.contains(it)).count() as u32;
+        let screened =
+            SharedHashes::new(shared, hashes.len() as u32, last as f64 / hash.range() as f64);
+        Ok([searched, screened.ani(KMER)])
     })
 }
 

@@ -145,7 +145,8 @@ fn index(sets: &[NamedSet], estimator: Estimator) -> Result<Pairs<'_>> {
 
 fn list(args: &Args, sets: &[NamedSet], pairs: &Pairs<'_>) -> Result<()> {
     let plain = if args.as_table { Style::Table } else { Style::Text };
-    let (listing, len) = (Listing::new(&args.report, plain, &sets[0].sketch), sets.len());
+    let (mut listing, len) = (Listing::new(&args.report, plain, &sets[0].sketch), sets.len());
+    listing.has_comments = sets.iter().any(|it| !it.comment.is_empty());
     let tasks = (0..len).flat_map(|a| (a + 1..len).step_by(PAGE).map(move |first| (a, first)));
     let fills = Vec::from_iter(sets.iter().map(|it| it.fill));
     listing.start()?;
@@ -154,7 +155,8 @@ fn list(args: &Args, sets: &[NamedSet], pairs: &Pairs<'_>) -> Result<()> {
             let fills = [fills[a], fills[pair.b()]];
             if args.min.is_none_or(|min| similarity(&pair, fills).unwrap_or(0.0) >= min) {
                 let names = [a, pair.b()].map(|at| &*sets[at].name);
-                listing.push(names, &Answers::of_pair(&pair, fills), page)?;
+                let comments = [a, pair.b()].map(|at| &*sets[at].comment);
+                listing.push(names, comments, &Answers::of_pair(&pair, fills), page)?;
             }
         }
         Ok(())

@@ -8,6 +8,7 @@ pub mod count;
 pub mod entropy;
 pub mod manual;
 pub mod merge;
+pub mod screen;
 pub mod search;
 pub mod show;
 pub mod sketch;

@@ -7,7 +7,7 @@ use clap::value_parser;
 use minwise::{Estimator, Search, Sketch};
 use minwise_files::sketching::{Database, Fill, Matches, NamedSet};
 
-use crate::compare::answers::Answers;
+use crate::compare::answers::{Answer, Answers};
 use crate::compare::listing::{Listing, Style};
 use crate::flags::share;
 use crate::message::note;
@@ -26,7 +26,8 @@ pub struct Args {
     /// Collections, stored sketches, files, or folders of them; each member or file is one set
     #[arg(required = true, value_name = "COLLECTION")]
     collections: Vec<PathBuf>,
-    /// Rank by the share of the query that is in a set, not by Jaccard similarity
+    /// Rank by the share of the query that is in a set, not by Jaccard similarity; for k-mers, also
+    /// print the identity (ANI) that this stands for
     #[arg(long)]
     containment: bool,
     /// Print only the best N
@@ -57,7 +58,11 @@ pub fn run(args: Args) -> Result<()> {
     let (queries, database) = inputs.queries_and_database()?;
     report_skipped(&job.reading);
 
-    let listing = Listing::new(&args.report, Style::Table, inputs.template());
+    let mut listing = Listing::new(&args.report, Style::Table, inputs.template());
+    let ani_length = inputs.template().items().kmer_length().filter(|_| args.containment);
+    listing.has_ani = ani_length.is_some();
+    listing.has_comments =
+        database.has_comments() || queries.iter().any(|it| !it.comment.is_empty());
     for (at, query) in queries.iter().enumerate() {
         let found = find(&args, query, &database)?;
         if at == 0 {
@@ -67,9 +72,12 @@ pub fn run(args: Args) -> Result<()> {
         pages::print((0..found.len()).step_by(PAGE), |first, page| {
             // Ranking has scattered them. A loop that only fetches waits for many at once.
             let fetched = (first..found.len().min(first + PAGE)).map(|rank| found.get(rank));
-            Vec::from_iter(fetched).iter().try_for_each(|(name, hit)| {
-                let answers = Answers::new(hit.jaccard(), hit.comparison(), [Fill::Items; 2]);
-                listing.push([&query.name, name], &answers, page)
+            (first..).zip(Vec::from_iter(fetched)).try_for_each(|(rank, (name, hit))| {
+                let mut answers = Answers::new(hit.jaccard(), hit.comparison(), [Fill::Items; 2]);
+                let ani = ani_length.zip(hit.comparison()).map(|(length, both)| both.ani(length));
+                answers.ani = ani.map(Answer::of_share);
+                let comment = if listing.has_comments { found.comment(rank) } else { "" };
+                listing.push([&query.name, name], [&query.comment, comment], &answers, page)
             })
         })?;
     }
@@ -93,7 +101,7 @@ fn find<'a>(args: &Args, query: &NamedSet, among: &'a Database<'_>) -> Result<Op
     let found = among.search(&search, &query.name, top)?;
     if found.is_empty() {
         let is_sampled = query.sketch.k().is_some() && args.containment;
-        let advice = "; to find a small set inside large ones, sketch them with --scaled";
+        let advice = "; to find a small set inside large ones, sketch them with --scaled, or use `minwise screen`";
         note(format_args!("no match for {}{}", query.name, if is_sampled { advice } else { "" }));
     }
     Ok(Some(found))

@@ -25,7 +25,7 @@ pub struct Bounds {
 }
 
 impl Answer {
-    fn of_share(share: Estimate) -> Self {
+    pub fn of_share(share: Estimate) -> Self {
         if share.is_unknown() { Self::Unknown(NO_SAMPLE) } else { Self::Estimate(share) }
     }
 
@@ -71,6 +71,8 @@ pub struct Answers {
     pub jaccard: Answer,
     /// MinHash sketches and signatures have none.
     pub rest: Option<[Answer; 4]>,
+    /// The identity of the first set with its copy in the second, if that is asked for.
+    pub ani: Option<Answer>,
 }
 
 impl Answers {
@@ -88,7 +90,11 @@ impl Answers {
                 Answer::Estimate(both.intersection_size()),
             ]
         });
-        Self { jaccard: share_of_empty([a, b]).unwrap_or_else(|| Answer::of_share(jaccard)), rest }
+        Self {
+            jaccard: share_of_empty([a, b]).unwrap_or_else(|| Answer::of_share(jaccard)),
+            rest,
+            ani: None,
+        }
     }
 }
 

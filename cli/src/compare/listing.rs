@@ -23,6 +23,10 @@ pub struct Listing {
     confidence: f64,
     kmer_length: Option<u8>,
     has_rest: bool,
+    /// Whether the answers have an identity.
+    pub has_ani: bool,
+    /// Whether any set has a comment.
+    pub has_comments: bool,
 }
 
 impl Listing {
@@ -33,6 +37,8 @@ impl Listing {
             confidence: report.confidence,
             kmer_length: like.items().kmer_length(),
             has_rest: !matches!(like, AnySketch::MinHash(_) | AnySketch::Signature(_)),
+            has_ani: false,
+            has_comments: false,
         }
     }
 
@@ -41,10 +47,18 @@ impl Listing {
         let mut head = vec!["a", "b", "jaccard", "jaccard_low", "jaccard_high"];
         head.extend(REST.iter().filter(|_| self.has_rest));
         head.extend(self.kmer_length.map(|_| "mash_distance"));
+        head.extend(["ani", "ani_low", "ani_high"].iter().filter(|_| self.has_ani));
+        head.extend(["a_comment", "b_comment"].iter().filter(|_| self.has_comments));
         output::print(&if self.style == Style::Table { head.join("\t") + "\n" } else { "".into() })
     }
 
-    pub fn push(&self, [a, b]: [&str; 2], answers: &Answers, page: &mut Page) -> Result<()> {
+    pub fn push(
+        &self,
+        [a, b]: [&str; 2],
+        comments: [&str; 2],
+        answers: &Answers,
+        page: &mut Page,
+    ) -> Result<()> {
         let rest = answers.rest.iter().flat_map(|rest| REST.into_iter().zip(*rest));
         let all = [("jaccard", answers.jaccard)].into_iter().chain(rest.clone());
         for (label, answer) in all.filter(|_| self.style != Style::Text) {
@@ -54,6 +68,8 @@ impl Listing {
         }
         let (out, jaccard) = (&mut page.bytes, answers.jaccard.bounds(self.confidence)?);
         let distance = self.kmer_length.map(|length| jaccard.mash_distance(length));
+        let ani = answers.ani.map(|it| it.bounds(self.confidence)).transpose()?;
+        let comments = comments.into_iter().filter(|_| self.has_comments);
         match self.style {
             Style::Text => {
                 write!(out, "a: {}\nb: {}\n", printable(a), printable(b))?;
@@ -80,6 +96,13 @@ impl Listing {
                 if let Some(distance) = distance {
                     push_field(out, "mash_distance", distance)?;
                 }
+                if let Some(ani) = ani {
+                    push_field(out, "ani", ani)?;
+                }
+                for (label, comment) in ["a_comment", "b_comment"].into_iter().zip(comments) {
+                    write!(out, ",\"{label}\":")?;
+                    serde_json::to_writer(&mut *out, comment)?;
+                }
                 out.extend(b"}\n");
             }
             Style::Table => {
@@ -95,6 +118,17 @@ impl Listing {
                 }
                 if let Some(distance) = distance {
                     push_number(out, known.and(Some(distance.value)), true)?;
+                }
+                if let Some(ani) = ani {
+                    for value in
+                        [answers.ani.and_then(Answer::value), Some(ani.low), Some(ani.high)]
+                    {
+                        push_number(out, value, true)?;
+                    }
+                }
+                for comment in comments {
+                    out.push(b'\t');
+                    push_name(out, comment);
                 }
                 out.push(b'\n');
             }

@@ -5,12 +5,13 @@ use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Seek, SeekFrom, Write};
 
+use rayon::prelude::*;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use super::databases::{self, BLOOM_TREE, MANIFEST};
 use super::entry::{Entry, damaged, unfit, unsupported};
-use super::sourmash::{Signatures, Written, read_into};
+use super::sourmash::{self, Signatures, Written};
 use super::unpack::{Allowance, gzipped};
 use crate::error::{Error, Result, excerpt};
 
@@ -35,14 +36,14 @@ pub(crate) fn has_manifest(head: &[u8], file: Option<&File>) -> io::Result<bool>
 /// Reads each member that the manifest lists, or that is named as a signature.
 pub(super) fn read(bytes: &[u8]) -> Result<Signatures> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(broken)?;
-    let (mut found, mut allowance) = (Signatures::default(), Allowance::of(bytes));
+    let (mut found, allowance) = (Signatures::default(), Allowance::of(bytes));
     let mut unread = match archive.index_for_name(MANIFEST) {
         Some(index) => locations(&allowance.read(archive.by_index(index).map_err(broken)?)?),
         None => HashSet::new(),
     };
-    let mut is_sourmash = false;
+    let (mut is_sourmash, mut wanted) = (false, Vec::new());
     for index in 0..archive.len() {
-        let member = archive.by_index(index).map_err(broken)?;
+        let member = archive.by_index_raw(index).map_err(broken)?;
         let name = String::from_utf8_lossy(member.name_raw()).into_owned();
         let base = name.rsplit('/').next().unwrap_or_default();
         if base.ends_with(".sbt.json") {
@@ -54,10 +55,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Signatures> {
         // A name that repeats gets a number after its ending.
         if unread.remove(name.as_bytes()) || base.contains(".sig") && !is_attributes {
             is_sourmash = true;
-            let packed = allowance.read(member)?;
-            read_into(&allowance.gunzipped(&packed)?, &mut found).map_err(|error| {
-                Error::new(error.kind(), format_args!("{}: {error}", excerpt(name.as_bytes())))
-            })?;
+            wanted.push((index, name));
         } else if !(base.is_empty() || base == MANIFEST || is_attributes) {
             found.files.insert(excerpt(name.as_bytes()));
         }
@@ -65,7 +63,25 @@ pub(super) fn read(bytes: &[u8]) -> Result<Signatures> {
     if let Some(name) = unread.iter().min() {
         return Err(broken(format_args!("it lacks {}, which its manifest lists", excerpt(name))));
     }
-    if is_sourmash { Ok(found) } else { Err(unsupported(FILE, "files other than signatures")) }
+    if !is_sourmash {
+        return Err(unsupported(FILE, "files other than signatures"));
+    }
+    let read_member = |archive: &mut ZipArchive<_>, (index, name): &(usize, String)| {
+        let packed = allowance.read(archive.by_index(*index).map_err(broken)?)?;
+        sourmash::read(&allowance.gunzipped(&packed)?).map_err(|error| {
+            Error::new(error.kind(), format_args!("{}: {error}", excerpt(name.as_bytes())))
+        })
+    };
+    // Outside a pool this starts none, as the caller may not have sized it yet.
+    let parts: Result<Vec<_>> = match rayon::current_thread_index() {
+        Some(_) => wanted.par_iter().map_with(archive, read_member).collect(),
+        None => wanted.iter().map(|it| read_member(&mut archive, it)).collect(),
+    };
+    for part in parts? {
+        found.entries.extend(part.entries);
+        found.others.extend(part.others);
+    }
+    Ok(found)
 }
 
 /// The column `internal_location` of a manifest, which is CSV after a line that gives its version.

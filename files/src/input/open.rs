@@ -106,7 +106,7 @@ impl Opening<'_> {
                 || foreign::has_manifest(head, self.file.as_deref())?)
         {
             // It states no length, so what it unpacks to is held to a multiple of its size.
-            let mut allowance = Allowance::of_stream(|| packed.load(Relaxed) as usize);
+            let allowance = Allowance::of_stream(|| packed.load(Relaxed) as usize);
             return allowance.read_all(buffer.into_reader()).map(Opened::Foreign);
         }
 

@@ -113,7 +113,7 @@ impl Inputs<'_> {
     }
 
     /// The entries of a stored file, cut down to the settings. `None` for a raw one.
-    fn stored(&self, file: &InputFile) -> Result<Option<Vec<Entry>>> {
+    pub(super) fn stored(&self, file: &InputFile) -> Result<Option<Vec<Entry>>> {
         let mut entries = match self.load(file, &self.reading)? {
             Loaded::Stored(stored) => match *stored {
                 Stored::Foreign(entries) => entries,

@@ -9,7 +9,7 @@ use super::collection_file::CollectionFile;
 use super::function::Tool;
 use super::job::{Grouping, Job};
 use super::replace::ReplacedInput;
-use super::settings::{Settings, is_blank};
+use super::settings::is_blank;
 use super::stored::{Loaded, Stored};
 use crate::error::{Context, Error, ErrorKind, Result};
 use crate::foreign;
@@ -19,6 +19,9 @@ use crate::input::source::Source;
 use crate::message::message;
 use crate::options::{Reading, locked};
 use crate::write::replace::is_same_file;
+
+/// Of a job with up to this many inputs, a stored sketch is held and not decoded twice.
+const FEW: usize = 4;
 
 /// A file to read.
 pub(super) struct InputFile {
@@ -70,13 +73,8 @@ struct Evidence {
 
 impl Evidence {
     /// Looks at one file. False if it has no content, so that the next should be seen too.
-    fn look(
-        &mut self,
-        file: &mut InputFile,
-        settings: &Settings,
-        reading: &Reading,
-    ) -> Result<bool> {
-        let source = &file.source;
+    fn look(&mut self, file: &mut InputFile, job: &Job, reading: &Reading) -> Result<bool> {
+        let (source, settings) = (&file.source, &job.settings);
         let choice = settings.choice(self.stored.as_ref());
         let mut see_stored = |like: &AnySketch, is_blank: bool| {
             if self.stored.is_none() {
@@ -108,7 +106,8 @@ impl Evidence {
                 true
             }
         };
-        if source.size().is_none() || file.members.is_some() {
+        let is_worth_holding = matches!(content, Loaded::Stored(_)) && job.inputs.len() <= FEW;
+        if source.size().is_none() || file.members.is_some() || is_worth_holding {
             file.hold(content);
         }
         Ok(has_content)
@@ -143,7 +142,7 @@ impl<'a> Inputs<'a> {
         let mut evidence = Evidence::default();
         for of_input in &mut files {
             for file in of_input {
-                if evidence.look(file, settings, &reading)? {
+                if evidence.look(file, job, &reading)? {
                     break;
                 }
             }

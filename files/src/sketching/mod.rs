@@ -3,7 +3,8 @@
 //! ```text
 //! Job ──open──▶ Inputs ──union──▶ one sketch ──┐
 //!                 │ └────split──▶ named sets ──┴──▶ Stored ──save──▶ file
-//!                 └─────search──▶ Database
+//!                 ├─────search──▶ Database
+//!                 └─────screen──▶ matches
 //! ```
 //!
 //! The `minwise` command and the Python package read every file through here.
@@ -20,6 +21,7 @@ mod min_count;
 mod names;
 pub(crate) mod path;
 mod replace;
+mod screen;
 mod search;
 mod sets;
 mod settings;
@@ -30,6 +32,7 @@ mod union;
 pub use function::{Independence, Tool};
 pub use inputs::Inputs;
 pub use job::{Grouping, Job};
+pub use screen::{Screen, ScreenMatch};
 pub use search::{Database, Matches};
 pub use sets::{Fill, NamedSet, Sets};
 pub use settings::Settings;

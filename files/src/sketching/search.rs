@@ -68,7 +68,7 @@ impl Inputs<'_> {
     }
 
     /// Says that a set is shown under a new name, since a set of an earlier file has its own.
-    pub(super) fn note_renamed(&self, origin: &str, old: &str, new: &str) {
+    fn note_renamed(&self, origin: &str, old: &str, new: &str) {
         let note =
             message!("the name \"{}\" comes again in {}, and is shown as {}", old, origin, new);
         self.reading.remark("renamed", note);
@@ -89,6 +89,13 @@ impl Inputs<'_> {
 }
 
 impl Database<'_> {
+    /// Whether any of its sets has a [comment](NamedSet::comment).
+    pub fn has_comments(&self) -> bool {
+        self.files
+            .iter()
+            .any(|it| matches!(it, SearchedFile::InMemory(it) if !it.comments.is_empty()))
+    }
+
     /// The best `top` matches of a search, on the rayon pool. Messages call its query `query_name`.
     pub fn search(&self, search: &Search<'_>, query_name: &str, top: usize) -> Result<Matches<'_>> {
         let each = self.files.par_iter().enumerate().map(|(at, file)| {
@@ -126,6 +133,18 @@ impl Matches<'_> {
         let (Database { files, renamed }, hit) = (self.database, hits[at as usize]);
         let renamed = renamed[*file].get(&hit.position()).map(String::as_str);
         (renamed.unwrap_or_else(|| files[*file].name(hit.position())), hit)
+    }
+
+    /// The [comment](NamedSet::comment) of the set at this rank. It panics if there is none.
+    pub fn comment(&self, rank: usize) -> &str {
+        let (_, run, at) = self.order[rank];
+        let (file, hits) = &self.runs[run as usize];
+        match &self.database.files[*file] {
+            file @ SearchedFile::InMemory(Sets { comments, .. }) if !comments.is_empty() => {
+                comments.get(file.name(hits[at as usize].position())).map_or("", String::as_str)
+            }
+            _ => "",
+        }
     }
 }
 

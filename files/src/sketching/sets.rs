@@ -1,6 +1,7 @@
 //! Named sets: what the inputs become when they are not made into one.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::ops::Range;
 
 use minwise::{AnySketch, Collection, Sketch};
@@ -26,6 +27,8 @@ pub enum Fill {
 pub struct NamedSet {
     /// The path of its file or folder, or its name as a record, a group or a member.
     pub name: String,
+    /// What the file of another tool says of it: a comment, or else a name that `name` is not.
+    pub comment: String,
     /// Its sketch.
     pub sketch: AnySketch,
     /// Whether the sketch is empty, and why.
@@ -42,7 +45,7 @@ impl NamedSet {
             true if has_content.unwrap_or_else(is_unknown) => Fill::NoEvidence,
             true => Fill::Empty,
         };
-        Self { name, sketch, fill }
+        Self { name, comment: String::new(), sketch, fill }
     }
 }
 
@@ -51,6 +54,8 @@ pub struct Sets {
     /// Where they come from, for messages.
     pub(super) origin: String,
     pub(super) members: Members,
+    /// The comment of each name that has one.
+    pub(super) comments: HashMap<String, String>,
 }
 
 pub(super) enum Members {
@@ -83,6 +88,10 @@ pub(super) fn name_order(all: &Collection) -> Vec<usize> {
 }
 
 impl Sets {
+    pub(super) fn new(origin: String, members: Members) -> Self {
+        Self { origin, members, comments: HashMap::new() }
+    }
+
     /// How many there are.
     pub fn len(&self) -> usize {
         match &self.members {
@@ -126,10 +135,14 @@ impl Sets {
     /// Each of them as a sketch of its own.
     pub fn into_named(self) -> Vec<NamedSet> {
         let named = |at| NamedSet::new(self.name(at).into(), self.sketch(at).into_owned(), None);
-        match self.members {
+        let mut all = match self.members {
             Members::Apart(all) => all,
             Members::Together(..) => (0..self.len()).into_par_iter().map(named).collect(),
+        };
+        for set in all.iter_mut().filter(|_| !self.comments.is_empty()) {
+            set.comment = self.comments.get(&set.name).cloned().unwrap_or_default();
         }
+        all
     }
 
     /// Each name, with the origin.

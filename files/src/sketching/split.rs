@@ -1,5 +1,6 @@
 //! The inputs as named sets: one for each input, file, record or group.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use minwise::{AnySketch, Collection};
@@ -78,18 +79,20 @@ impl Inputs<'_> {
         files: &[&InputFile],
         grouping: &Grouping,
     ) -> Result<Option<Sets>> {
-        let origin = path.display().to_string();
+        let (origin, mut comments) = (path.display().to_string(), HashMap::new());
         if let [file] = files
             && file.source.path() == path
         {
-            match (self.load(file, &self.reading)?, grouping) {
+            let content = self.load(file, &self.reading)?;
+            if let Loaded::Stored(stored) = &content {
+                comments = stored.comments(&origin);
+            }
+            match (content, grouping) {
                 (Loaded::Stored(stored), _) if stored.members().is_some() => {
                     self.note_unused_abundances(file, &stored);
                     let members = stored.into_collection().and_then(|all| self.members(all));
-                    return Ok(Some(Sets {
-                        origin,
-                        members: members.context(|| file.source.name())?,
-                    }));
+                    let members = members.context(|| file.source.name())?;
+                    return Ok(Some(Sets { origin, members, comments }));
                 }
                 (raw @ Loaded::Raw(_), Grouping::By(_)) => {
                     // There may be more files than can be open at once.
@@ -100,13 +103,13 @@ impl Inputs<'_> {
                 }
                 (raw @ Loaded::Raw(_), Grouping::EachRecord) => {
                     file.hold(raw);
-                    return Ok(Some(Sets { origin, members: self.each_record(file)? }));
+                    return Ok(Some(Sets::new(origin, self.each_record(file)?)));
                 }
                 (content, _) => file.hold(content),
             }
         }
         let members = Members::Apart(vec![self.union_of(origin.clone(), files, None)?.0]);
-        Ok(Some(Sets { origin, members }))
+        Ok(Some(Sets { origin, members, comments }))
     }
 
     /// What cuts the members of a collection down to the settings, unless they stay as they are.
@@ -122,7 +125,7 @@ impl Inputs<'_> {
         let conform = self.conformer(all.template())?;
         let members = Members::by_name(all);
         let Some(conform) = conform else { return Ok(members) };
-        let each = Sets { origin: String::new(), members }.into_named().into_par_iter();
+        let each = Sets::new(String::new(), members).into_named().into_par_iter();
         Ok(Members::Apart(each.map(&conform).collect::<Result<_>>()?))
     }
 
@@ -155,7 +158,7 @@ impl Inputs<'_> {
             let origin = sets.origin.clone();
             all.merge(&sets::collect(vec![sets], &self.empty, false)?).context(|| origin)?;
         }
-        Ok(Sets { origin: "the input".into(), members: Members::by_name(all) })
+        Ok(Sets::new("the input".into(), Members::by_name(all)))
     }
 
     fn check_unordered(&self) -> Result<()> {

@@ -127,6 +127,19 @@ impl Stored {
         }
     }
 
+    /// The comment of each name that has one. A single sketch goes by its `path`, so its own name
+    /// stands in for a comment.
+    pub(super) fn comments(&self, path: &str) -> HashMap<String, String> {
+        let Self::Foreign(entries) = self else { return HashMap::new() };
+        let pairs = match &entries[..] {
+            [only] if only.comment.is_empty() => vec![(path.into(), &only.name)],
+            [only] => vec![(path.into(), &only.comment)],
+            _ => names_of(entries).into_iter().zip(entries.iter().map(|it| &it.comment)).collect(),
+        };
+        let pairs = pairs.into_iter().filter(|it| !it.1.is_empty());
+        pairs.map(|(name, comment)| (name.into_owned(), comment.clone())).collect()
+    }
+
     /// The sketch of all its items.
     pub fn into_union(self) -> Result<AnySketch> {
         match self {
