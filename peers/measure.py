@@ -51,6 +51,7 @@ BENCHMARKS = {
     "dedup-budget": Benchmark("python search/corpora/budget.py FOLDER"),
     "dedup-tools": Benchmark("python search/corpora/tools.py FOLDER"),
     "dedup-scale": Benchmark("cargo run --release -p search --bin dedup-scale"),
+    "dedup-containment": Benchmark("python search/corpora/containment.py FOLDER"),
     "theta": Benchmark("cargo run --release -p compat -- theta", also_avx2=True),
     "mash": Benchmark("cargo run --release -p compat -- genomes MINWISE", also_avx2=True),
     "python": Benchmark("python python/compare.py --rounds 8", also_avx2=True),

@@ -55,6 +55,7 @@ __all__ = [
     "Verdicts",
     "Window",
     "_Permutations",
+    "_References",
     "_Rule",
     "__version__",
     "_engine_function",
@@ -153,6 +154,11 @@ def dedup(
     files: bool = False,
     memory: int | str | None = None,
     temp_dir: StrPath | None = None,
+    keep: str = "first",
+    no_chains: bool = False,
+    containment: bool = False,
+    against_field: str | int | Iterable[str | int] | None = None,
+    min_items: int | None = None,
     **options: Unpack[_Reading],
 ) -> Verdicts: ...
 def _run_command(arguments: list[str]) -> int: ...
@@ -666,6 +672,8 @@ class Verdicts:
     @property
     def matched(self) -> int: ...
     @property
+    def reference_files(self) -> list[tuple[str, int]]: ...
+    @property
     def empty(self) -> int: ...
     @property
     def is_exhaustive(self) -> bool: ...
@@ -686,6 +694,8 @@ class Verdict:
     @property
     def jaccard(self) -> Estimate: ...
     @property
+    def containment(self) -> Estimate | None: ...
+    @property
     def chained(self) -> bool: ...
     @property
     def file(self) -> str: ...
@@ -693,6 +703,15 @@ class Verdict:
     def line(self) -> int | None: ...
     @property
     def reference(self) -> tuple[int, str, int | None] | None: ...
+
+@final
+class _References:
+    def __new__(
+        cls, values: object, hash: HashFunction | None, items: str, min_items: int
+    ) -> Self: ...
+    @property
+    def left_out(self) -> int: ...
+    def best(self, values: object, threshold: float) -> list[tuple[int, float] | None]: ...
 
 @final
 class _Rule:

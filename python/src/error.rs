@@ -89,8 +89,17 @@ fn of_file(error: minwise_files::Error) -> PyErr {
 
 /// The text of a message about files, with each setting spelled as a keyword argument.
 pub fn with_keywords(message: &Message) -> String {
-    const SWITCHES: [&str; 7] =
-        ["against-only", "annotate", "files", "no-header", "no-quotes", "quotes", "skip-bad"];
+    const SWITCHES: [&str; 9] = [
+        "against-only",
+        "annotate",
+        "containment",
+        "no-chains",
+        "files",
+        "no-header",
+        "no-quotes",
+        "quotes",
+        "skip-bad",
+    ];
     message.spelled(|name, value| {
         let keyword = name.replace('-', "_");
         match value {

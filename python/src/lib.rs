@@ -36,7 +36,7 @@ mod _minwise {
         files::{ScreenMatch, Verdict, Verdicts, dedup_paths, screen_paths, sketch_file},
         hash::{HashFunction, PolyHash, TwoLevelHash},
         load::from_bytes,
-        lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member, Rule},
+        lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member, References, Rule},
         schemes::Permutations,
         sketch::{
             BottomK, Entropy, Median, Mergeable, MinCount, MinHash, Rarity, Scaled, Signature,

@@ -123,7 +123,7 @@ def test_ctrl_c_as_the_job_ends_leaves_the_index_and_it_can_be_run_again(tmp_pat
     with warnings.catch_warnings():
         # Warnings are given once the outputs are in place.
         warnings.simplefilter("always")
-        warnings.showwarning = lambda *_: signal.raise_signal(signal.SIGINT)
+        warnings.showwarning = lambda *_: signal.default_int_handler(signal.SIGINT, None)
         with pytest.raises(KeyboardInterrupt):
             minwise.dedup(new, **options)
     assert clean.exists() and index.read_bytes() == before
@@ -131,3 +131,41 @@ def test_ctrl_c_as_the_job_ends_leaves_the_index_and_it_can_be_run_again(tmp_pat
         with pytest.warns(UserWarning):
             assert minwise.dedup(new, **options).kept == 1
         assert clean.read_bytes() == b"two\n"
+
+
+def test_it_chooses_what_stays(shards):
+    options = {"column": "text", "items": "words:1"}
+    found = minwise.dedup(shards / "in", keep="max:n", **options)
+    assert [verdict.cluster for verdict in found] == [3, 1, 3, 3, 4, 1]
+    assert found[0].chained and found[0].cluster_size == 3
+    found = minwise.dedup(shards / "in", keep="max:n", no_chains=True, **options)
+    assert [verdict.cluster for verdict in found] == [0, 1, 3, 3, 4, 1]
+    with pytest.raises(ValueError, match="max:NAME"):
+        minwise.dedup(shards / "in", keep="best", **options)
+
+
+def test_it_finds_references_inside_records(shards):
+    test, output = shards / "test.parquet", shards / "marked.parquet"
+    pq.write_table(pa.table({"question": ["w1", words(52, 62)]}), test)
+    with pytest.warns(UserWarning, match="fewer than 4 items: 1"):
+        found = minwise.dedup(
+            shards / "in",
+            column="text",
+            items="words:1",
+            against=test,
+            against_field="question",
+            containment=True,
+            annotate=True,
+            output=output,
+        )
+    assert (found.kept, found.matched, found.reference_files) == (4, 2, [(str(test), 2)])
+    assert found[0].containment is None and found[1].reference == (1, str(test), 2)
+    assert found[1].containment.value == 0.8 and found[1].jaccard.is_unknown
+    assert pq.read_table(output)["minwise_containment"].to_pylist() == [
+        None,
+        0.8,
+        None,
+        None,
+        None,
+        0.8,
+    ]

@@ -104,6 +104,48 @@ def test_a_reference_gives_the_commands_verdicts(cluster, tmp_path, only):
     assert_agrees(dedup(frame, "id", "text", against=against, **settings), verdicts, ids)
 
 
+@pytest.mark.parametrize("keep", ["last", "longest", "max:score"])
+def test_it_keeps_the_row_that_the_command_keeps(cluster, tmp_path, keep):
+    starts, scores = [9, 10, 11, 10, 50, 50], [3, 7, None, 7, 1, 2]
+    rows = [
+        {"id": at + 1, "text": words(start, start + 10), "score": score}
+        for at, (start, score) in enumerate(zip(starts, scores, strict=True))
+    ]
+    (tmp_path / "new").write_text("".join(json.dumps(row) + "\n" for row in rows))
+    old, settings = [words(50, 60)], {"items": "words:1", "keep": keep}
+    reference = jsonl(tmp_path / "old", old)
+    verdicts = minwise.dedup(tmp_path / "new", field="text", against=reference, **settings)
+    assert not verdicts[0].keep
+    frame, against = (
+        cluster.createDataFrame(pa.Table.from_pylist(rows)),
+        frame_of(cluster, [0], old),
+    )
+    assert_agrees(dedup(frame, "id", "text", against=against, **settings), verdicts, range(7))
+
+
+def test_containment_gives_the_commands_verdicts(cluster, tmp_path):
+    old = ["short", words(0, 24), words(100, 124), words(100, 124)]
+    new = [words(0, 500), words(106, 300), words(107, 300), None, words(90, 130)]
+    with pytest.warns(UserWarning, match="fewer than 4 items: 1"):
+        verdicts = minwise.dedup(
+            jsonl(tmp_path / "new", new),
+            field="text",
+            against=jsonl(tmp_path / "old", old),
+            containment=True,
+        )
+    assert verdicts.matched == 3
+    frame = frame_of(cluster, range(4, 9), new)
+    against = frame_of(cluster, range(4), old).withColumnRenamed("text", "question")
+    with pytest.warns(UserWarning, match="fewer than 4 items: 1"):
+        marked = dedup(
+            frame, "id", "text", against=against, against_field="question", containment=True
+        )
+    for row, verdict in zip(marked.orderBy("id").collect(), verdicts, strict=True):
+        share, reference = verdict.containment, verdict.reference
+        expected = verdict.cluster, verdict.cluster_size, verdict.keep, share and share.value
+        assert row[2:] == (*expected, reference and reference[0])
+
+
 def test_mistakes_are_refused(cluster):
     frame = cluster.sql("select 7 as id, 'a' as text, 0.5 as share from range(2)")
     with pytest.raises(ValueError, match="7 is not unique"):
@@ -116,6 +158,10 @@ def test_mistakes_are_refused(cluster):
         dedup(frame.withColumnRenamed("share", "minwise_keep"), "id", "text")
     with pytest.raises(ValueError, match="needs `against`"):
         dedup(frame, "id", "text", against_only=True)
+    with pytest.raises(ValueError, match="Spark cannot do `no_chains`"):
+        dedup(frame, "id", "text", no_chains=True)
+    with pytest.raises(ValueError, match="max:NAME"):
+        dedup(frame, "id", "text", keep="best")
 
 
 def test_a_bucket_is_cut_only_with_its_overlap():

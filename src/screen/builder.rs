@@ -24,19 +24,38 @@ pub struct ReferenceIndexBuilder {
     /// The first reference of each section.
     sections: Vec<u32>,
     limit: u64,
+    least_size: usize,
 }
 
 impl ReferenceIndexBuilder {
     /// A builder for references whose hashes come from `hash`.
     pub fn new(hash: &impl AsRef<HashFunction>) -> Self {
         let hash = hash.as_ref().clone();
-        Self { hash, mixed: Vec::new(), sizes: Vec::new(), sections: vec![0], limit: 0 }
+        Self {
+            hash,
+            mixed: Vec::new(),
+            sizes: Vec::new(),
+            sections: vec![0],
+            limit: 0,
+            least_size: 0,
+        }
+    }
+
+    /// Takes a reference of fewer than `size` distinct hashes as one that has none.
+    #[must_use]
+    pub fn with_least_size(self, size: usize) -> Self {
+        Self { least_size: size, ..self }
     }
 
     /// The most bytes in use while an index is built from this many references, with this many
     /// hashes between them. The finished index takes less.
     pub fn peak_bytes(references: u64, hashes: u64) -> u64 {
         hashes.saturating_mul(22).saturating_add(references.saturating_mul(48)) + (1 << 20)
+    }
+
+    /// The distinct hashes of each reference so far, added up.
+    pub fn hashes(&self) -> u64 {
+        self.mixed.len() as u64
     }
 
     /// Adds a reference as its hashes, in any order. Repeats count once. One that has no hashes
@@ -47,7 +66,10 @@ impl ReferenceIndexBuilder {
     /// If a hash is outside the function's range, or there is no memory for it, or there would be
     /// 2^31 references or 2^32 hashes.
     pub fn push(&mut self, hashes: &[u64]) -> Result<()> {
-        let hashes = sorted_distinct(hashes);
+        let mut hashes = sorted_distinct(hashes);
+        if hashes.len() < self.least_size {
+            hashes.clear();
+        }
         let greatest = hashes.last().map(|&it| within("a hash", it, 0..=self.hash.range() - 1));
         let limit = greatest.transpose()?.map_or(0, |greatest| greatest + 1);
         within("the number of references", self.sizes.len() + 1, 0..=i32::MAX as usize)?;
@@ -72,7 +94,7 @@ impl ReferenceIndexBuilder {
 
     /// The index of the references.
     pub fn build(self) -> ReferenceIndex {
-        let Self { hash, mixed, sizes, mut sections, limit } = self;
+        let Self { hash, mixed, sizes, mut sections, limit, .. } = self;
         sections.push(sizes.len() as u32);
         let (mixed, starts, references) = invert(mixed, &sizes);
         let holders = Holders::new(starts, references, &sections);

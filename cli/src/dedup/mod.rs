@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
-use minwise_files::corpus::{Budget, Job, Summary};
+use minwise_files::corpus::{Budget, Job, Keep, Outcome, ReferenceFile, Summary};
 
 use crate::flags::Shared;
 use crate::is_closed_pipe;
@@ -21,9 +21,17 @@ pub struct Args {
     /// file, or - for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// The least Jaccard similarity of two duplicates, from 0.05 to 1 [default: 0.8]
+    /// The least Jaccard similarity of two duplicates, from 0.05 to 1 [default: 0.8], or with
+    /// --containment the least share of a reference's record [default: 0.7]
     #[arg(long, value_name = "J")]
     threshold: Option<f64>,
+    /// Which member of a cluster stays: first, last, longest, or by a column or field, max:NAME or
+    /// min:NAME [default: first]
+    #[arg(long, value_name = "WHICH")]
+    keep: Option<Keep>,
+    /// Drop a record only if it is directly similar to one that is kept
+    #[arg(long)]
+    no_chains: bool,
     /// Take each file as one record, as if it were in a folder
     #[arg(long)]
     files: bool,
@@ -46,6 +54,16 @@ pub struct Args {
     /// Drop only the records that match one of --against directly
     #[arg(long, requires = "against")]
     against_only: bool,
+    /// The field or column of --against, if it is not the input's, or '' for none; may be repeated
+    #[arg(long, value_name = "NAME", requires = "against")]
+    against_field: Vec<String>,
+    /// Drop only the records that hold most of the items of a record of --against, as a page may hold
+    /// a test question
+    #[arg(long, requires = "against")]
+    containment: bool,
+    /// Leave out a record of --against that has fewer distinct items [default: 4]
+    #[arg(long, value_name = "N", requires = "containment")]
+    min_items: Option<usize>,
     /// Save an index of the input and of --against, for a later --against
     #[arg(long, value_name = "PATH")]
     save_index: Option<PathBuf>,
@@ -72,6 +90,11 @@ impl Args {
         job.whole_files = self.files;
         job.against.clone_from(&self.against);
         job.against_only = self.against_only;
+        job.against_field.clone_from(&self.against_field);
+        job.containment = self.containment;
+        job.min_items = self.min_items;
+        job.keep = self.keep.clone().unwrap_or_default();
+        job.no_chains = self.no_chains;
         job.items = self.shared.items;
         job.k = self.shared.k;
         job.threshold = self.threshold;
@@ -100,7 +123,7 @@ pub fn run(args: Args) -> Result<()> {
         return Err(usage("--json and -o - both need standard output; give -o a file"));
     }
     let job = args.job()?;
-    let mut printer = Printer::new(&args.report, args.needs_places(&job), !job.against.is_empty());
+    let mut printer = Printer::new(&args.report, args.needs_places(&job), &job);
     // The index is saved last, so that a job whose results could not be printed can be run again.
     if args.pairs {
         job.with_pairs(|pairs| print_report(|out| printer.pairs(pairs, out)))?;
@@ -120,7 +143,7 @@ pub fn run(args: Args) -> Result<()> {
     } else if job.output.is_none() && job.output_dir.is_none() {
         print_report(|out| printer.clusters(prepared.outcome(), out))?;
     }
-    summarise(&job, prepared.commit()?.summary());
+    summarise(&job, &prepared.commit()?);
     Ok(())
 }
 
@@ -130,7 +153,8 @@ fn print_report(print: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> 
         .or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })
 }
 
-fn summarise(job: &Job, summary: Summary) {
+fn summarise(job: &Job, outcome: &Outcome) {
+    let summary = outcome.summary();
     let Summary { records, kept, chained, matched, empty, reference_records, .. } = summary;
     let mut text = format!("records: {records}, kept: {kept}, duplicates: {}", records - kept);
     if chained > 0 {
@@ -140,7 +164,10 @@ fn summarise(job: &Job, summary: Summary) {
     if !job.against.is_empty() {
         note(format_args!("reference records: {reference_records}, duplicates of them: {matched}"));
     }
-    if empty > 1 && !job.against_only {
+    for ReferenceFile { name, matched, .. } in outcome.reference_files() {
+        note(format_args!("records that match {name}: {matched}"));
+    }
+    if empty > 1 && !job.against_only && !job.containment {
         note(format_args!("{empty} records are empty, and so duplicates of each other"));
     }
     if !summary.is_exhaustive {

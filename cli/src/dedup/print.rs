@@ -5,7 +5,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use minwise::Estimate;
-use minwise_files::corpus::{FoundPairs, Outcome, Pair, Place, Verdict};
+use minwise_files::corpus::{FoundPairs, Job, Outcome, Pair, Place, Verdict};
 
 use crate::message::{PROGRESS, printable};
 use crate::output::{Report, estimate_json};
@@ -18,29 +18,39 @@ pub struct Printer<'a> {
     /// Whether JSON names the file and line of a record beside its index.
     located: bool,
     has_reference: bool,
+    /// The name of the column or field that says how alike two records are.
+    measure: &'static str,
     /// Similarities recur, and their intervals take microseconds. By their value.
     spelled: HashMap<u64, (Estimate, String)>,
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(report: &'a Report, located: bool, has_reference: bool) -> Self {
-        Self { report, located, has_reference, spelled: HashMap::new() }
+    pub fn new(report: &'a Report, located: bool, job: &Job) -> Self {
+        let measure = if job.containment { "containment" } else { "jaccard" };
+        Self {
+            report,
+            located,
+            has_reference: !job.against.is_empty(),
+            measure,
+            spelled: HashMap::new(),
+        }
     }
 
     /// The clusters of two or more, member by member. Of the reference, only a first member has a row.
     pub fn clusters(&self, outcome: &Outcome, out: &mut dyn Write) -> Result<()> {
         let more = if self.has_reference { "\treference" } else { "" };
-        writeln!(out, "cluster\tindex\tstatus\tjaccard\trecord{more}")?;
+        writeln!(out, "cluster\tindex\tstatus\t{}\trecord{more}", self.measure)?;
         let (mut last, tab) = (None, &more[..more.len().min(1)]);
         for verdict in outcome.duplicates()? {
-            let Verdict { index, cluster, jaccard, chained, reference, .. } = verdict?;
+            let Verdict { index, cluster, jaccard, containment, chained, reference, .. } = verdict?;
             if last.replace(cluster) != Some(cluster) {
                 let status = if reference.is_some() { "reference" } else { "keep" };
                 let first = name(outcome.place(cluster)?);
                 writeln!(out, "{cluster}\t{cluster}\t{status}\t1.0000\t{first}{tab}")?;
             }
             let status = if chained { "chained" } else { "duplicate" };
-            let (value, record) = (jaccard.value(), name(outcome.place(index)?));
+            let (value, record) =
+                (containment.unwrap_or(jaccard).value(), name(outcome.place(index)?));
             let matched = reference.map(|it| outcome.place(it).map(name)).transpose()?;
             let matched = matched.unwrap_or_default();
             writeln!(out, "{cluster}\t{index}\t{status}\t{value:.4}\t{record}{tab}{matched}")?;
@@ -51,9 +61,12 @@ impl<'a> Printer<'a> {
     /// One JSON object for each record.
     pub fn records(&mut self, outcome: &Outcome, out: &mut dyn Write) -> Result<()> {
         for verdict in outcome.verdicts() {
-            let Verdict { index, cluster, keep, jaccard, chained, reference, .. } = verdict?;
+            let Verdict { index, cluster, keep, jaccard, containment, chained, reference, .. } =
+                verdict?;
             write!(out, r#"{{"index":{index},"cluster":{cluster},"keep":{keep},"#)?;
-            write!(out, r#""chained":{chained},"jaccard":{}"#, self.estimate(jaccard)?)?;
+            write!(out, r#""chained":{chained},"{}":"#, self.measure)?;
+            let estimate = if self.measure == "jaccard" { Some(jaccard) } else { containment };
+            out.write_all(estimate.map_or(Ok("null"), |it| self.estimate(it))?.as_bytes())?;
             if self.located {
                 locate("", outcome.place(index)?, out)?;
             }
@@ -71,24 +84,27 @@ impl<'a> Printer<'a> {
 
     pub fn pairs(&mut self, pairs: FoundPairs<'_>, out: &mut dyn Write) -> Result<()> {
         if !self.report.json {
-            writeln!(out, "a\tb\tjaccard\trecord_a\trecord_b")?;
+            writeln!(out, "a\tb\t{}\trecord_a\trecord_b", self.measure)?;
         }
         let mut is_first = true;
-        pairs.try_for_each(|Pair { records: [a, b], places, jaccard, .. }| -> Result<()> {
-            if std::mem::take(&mut is_first) {
-                PROGRESS.clear();
-            }
-            if !self.report.json {
-                let (value, [first, second]) = (jaccard.value(), places.map(name));
-                return Ok(writeln!(out, "{a}\t{b}\t{value:.4}\t{first}\t{second}")?);
-            }
-            write!(out, r#"{{"a":{a},"b":{b},"jaccard":{}"#, self.estimate(jaccard)?)?;
-            if self.located {
-                locate("_a", places[0], out)?;
-                locate("_b", places[1], out)?;
-            }
-            Ok(writeln!(out, "}}")?)
-        })
+        pairs.try_for_each(
+            |Pair { records: [a, b], places, jaccard, containment, .. }| -> Result<()> {
+                let (measure, estimate) = (self.measure, containment.unwrap_or(jaccard));
+                if std::mem::take(&mut is_first) {
+                    PROGRESS.clear();
+                }
+                if !self.report.json {
+                    let (value, [first, second]) = (estimate.value(), places.map(name));
+                    return Ok(writeln!(out, "{a}\t{b}\t{value:.4}\t{first}\t{second}")?);
+                }
+                write!(out, r#"{{"a":{a},"b":{b},"{measure}":{}"#, self.estimate(estimate)?)?;
+                if self.located {
+                    locate("_a", places[0], out)?;
+                    locate("_b", places[1], out)?;
+                }
+                Ok(writeln!(out, "}}")?)
+            },
+        )
     }
 
     fn estimate(&mut self, estimate: Estimate) -> Result<&str> {

@@ -1,7 +1,10 @@
-//! `minwise dedup` as a job in a pipeline: what it may replace, and running it again.
+//! `minwise dedup` as a job in a pipeline: what it keeps and finds, what it may replace, and running
+//! it again.
 
 #[path = "../common/mod.rs"]
 mod common;
+mod containment;
+mod keep;
 mod repeat;
 mod replace;
 
@@ -11,6 +14,11 @@ use common::{Folder, lines};
 
 fn words(numbers: Range<u64>) -> String {
     numbers.map(|number| format!("w{number} ")).collect()
+}
+
+/// A number below `end` that depends on `seed` alone.
+fn draw(seed: u64, end: u64) -> u64 {
+    minwise::Key::key(&seed.to_string()) % end
 }
 
 /// JSON Lines whose field `t` has a text of its own for each number.

@@ -108,11 +108,17 @@ fn a_hangup_leaves_no_draft_unless_it_is_ignored() {
     use std::process::{Command, Stdio};
 
     let (folder, hide) = (Folder::new(), "mount -t tmpfs none /proc");
-    if !crate::shell(&folder, &format!("unshare -rm {hide}")).status.success() {
-        return eprintln!("signals are not tested without /proc: there are no user namespaces");
+    if !crate::shell(&folder, &format!("unshare -rm env --default-signal=HUP {hide}"))
+        .status
+        .success()
+    {
+        return eprintln!(
+            "signals are not tested without /proc: that needs user namespaces and GNU env"
+        );
     }
-    for (trap, left) in [("", 0), ("trap '' HUP;", 1)] {
-        let line = format!("{hide}; {trap} exec $0 dedup - -o out");
+    // The tests themselves may run under `nohup`.
+    for (handling, left) in [("default", 0), ("ignore", 1)] {
+        let line = format!("{hide}; exec env --{handling}-signal=HUP $0 dedup - -o out");
         let mut job = Command::new("unshare");
         job.args(["-rm", "sh", "-c", &line, env!("CARGO_BIN_EXE_minwise")])
             .current_dir(folder.path(""));

@@ -6,12 +6,18 @@
 //!                    ▼
 //!               saved index
 //! ```
+//!
+//! With [`containment`](Job::containment), `contain` takes the place of `cluster`, and only the places
+//! of the records are stored.
 
 mod budget;
 mod cluster;
+mod contain;
 mod job;
+mod keep;
 mod output;
 mod read;
+mod ready;
 mod repeat;
 mod resources;
 mod run;
@@ -21,6 +27,7 @@ mod store;
 pub use budget::Budget;
 pub use cluster::pairs::{FoundPairs, Pair};
 pub use job::Job;
-pub use output::outcome::{Outcome, Summary, Verdict};
+pub use keep::Keep;
+pub use output::outcome::{Outcome, ReferenceFile, Summary, Verdict};
 pub use run::Prepared;
 pub use store::records::Place;

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::mem::discriminant;
 use std::sync::OnceLock;
 
-use minwise::dedup_parts::Rule;
+use minwise::dedup::Rule;
 use minwise::{BottomK, HashFunction, Items, PolyHash};
 
 use super::job::Job;
@@ -16,6 +16,8 @@ use crate::{Error, ErrorKind, Result};
 /// Records with up to this many distinct items are compared exactly.
 const K: usize = 256;
 const THRESHOLD: f64 = 0.8;
+/// A question with one word changed still has this share of its shingles, if it has 21 words.
+const CONTAINMENT: f64 = 0.7;
 const TEXT: Items = Items::Words(5);
 
 /// The job's rule, which must be that of every index.
@@ -24,7 +26,8 @@ pub(super) fn rule(job: &Job, indexes: &[&Index]) -> Result<Rule> {
     let hash = job.hash.as_ref().or(saved.map(Rule::hash)).cloned();
     let hash = hash.unwrap_or_else(|| (*PolyHash::new(0)).clone());
     let k = job.k.or(saved.map(Rule::k)).unwrap_or(K);
-    let threshold = job.threshold.or(saved.map(Rule::threshold)).unwrap_or(THRESHOLD);
+    let default = if job.containment { CONTAINMENT } else { THRESHOLD };
+    let threshold = job.threshold.or(saved.map(Rule::threshold)).unwrap_or(default);
     let rule = Rule::new(k, &hash, threshold);
     let rule = rule.map_err(|error| Error::new(ErrorKind::Usage, error.to_string()))?;
     for index in indexes {
@@ -65,7 +68,7 @@ fn mismatch(cause: impl Into<Message>) -> Error {
 }
 
 /// Chooses the kind of item of each input.
-pub(super) struct Kinds {
+pub(crate) struct Kinds {
     asked: Option<Items>,
     /// Whether sequences too must be of the one kind, because they meet a reference or make an index.
     uniform: bool,

@@ -14,10 +14,12 @@ pub enum ValueKind {
     Bool,
     /// UTF-8.
     Text,
+    /// A finite float of 64 bits.
+    Float,
 }
 
 /// A value that is added to a record.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Value {
     /// None, in a column of any kind.
@@ -28,7 +30,12 @@ pub enum Value {
     Bool(bool),
     /// Of [`ValueKind::Text`].
     Text(String),
+    /// Of [`ValueKind::Float`].
+    Float(f64),
 }
+
+/// No column takes NaN.
+impl Eq for Value {}
 
 pub type Columns<'a> = &'a [(&'a str, ValueKind)];
 
@@ -52,6 +59,7 @@ impl Judge<'_> {
                     | (Value::Int(..0x8000_0000_0000_0000), ValueKind::Int)
                     | (Value::Bool(_), ValueKind::Bool)
                     | (Value::Text(_), ValueKind::Text)
+                    | (Value::Float(f64::MIN..=f64::MAX), ValueKind::Float)
             )
         };
         if values.len() != self.columns.len() || !values.iter().zip(self.columns).all(fits) {
@@ -97,6 +105,9 @@ impl Style {
         }
         match (value, self) {
             (Value::Int(number), _) => write!(out, "{number}").expect("a string takes any text"),
+            (Value::Float(number), _) => {
+                write!(out, "{number:?}").expect("a string takes any text")
+            }
             (Value::Bool(truth), _) => out.push_str(if *truth { "true" } else { "false" }),
             (Value::Null, Self::Json) => out.push_str("null"),
             (Value::Null, _) => {}

@@ -4,7 +4,7 @@ use std::iter::Peekable;
 use std::sync::Arc;
 use std::vec;
 
-use arrow_array::{ArrayRef, BooleanArray, Int64Array, StringArray};
+use arrow_array::{ArrayRef, BooleanArray, Float64Array, Int64Array, StringArray};
 use arrow_schema::{DataType, Field, FieldRef, Fields};
 
 use super::annotation::{Columns, Judge, Value, ValueKind, taken};
@@ -92,6 +92,7 @@ fn array(values: &[Value], kind: ValueKind) -> ArrayRef {
     }
     match kind {
         ValueKind::Int => of!(Int64Array, Value::Int(number) => *number as i64),
+        ValueKind::Float => of!(Float64Array, Value::Float(number) => *number),
         ValueKind::Bool => of!(BooleanArray, Value::Bool(truth) => *truth),
         ValueKind::Text => of!(StringArray, Value::Text(text) => text),
     }
@@ -124,6 +125,7 @@ impl AddedColumns {
             }
             let of = match kind {
                 ValueKind::Int => DataType::Int64,
+                ValueKind::Float => DataType::Float64,
                 ValueKind::Bool => DataType::Boolean,
                 ValueKind::Text => DataType::Utf8,
             };

@@ -13,11 +13,21 @@ from minwise._minwise import HashFunction, _Rule
 from minwise.spark._checkpoints import Checkpoints
 from minwise.spark._columns import as_column, has_shingles, holds_arrays
 from minwise.spark._components import components
+from minwise.spark._containment import contained
+from minwise.spark._keep import rank, with_keepers
 
 Batches = Iterable[pyarrow.RecordBatch]
 
 PREFIX = "minwise_"
 ADDED = ("cluster", "cluster_size", "keep", "jaccard", "chained", "reference")
+ADDED_BY_CONTAINMENT = ("cluster", "cluster_size", "keep", "containment", "reference")
+
+
+class _Default(float):
+    """A default that can be told from the same number given by the caller."""
+
+
+_THRESHOLD = _Default(0.8)
 
 
 def dedup(
@@ -27,27 +37,50 @@ def dedup(
     *,
     against: DataFrame | None = None,
     against_only: bool = False,
-    threshold: float = 0.8,
+    threshold: float = _THRESHOLD,
     items: str | None = None,
     k: int = 256,
     hash: HashFunction | None = None,
+    keep: str = "first",
+    no_chains: bool = False,
+    containment: bool = False,
+    against_field: str | Column | None = None,
+    min_items: int = 4,
 ) -> DataFrame:
     """`frame` with the verdicts that `minwise dedup` gives its rows in the order of their ids.
 
-    It gains `minwise_cluster`, the id of its cluster's first row, `minwise_cluster_size`,
+    It gains `minwise_cluster`, the id of its cluster's kept row, `minwise_cluster_size`,
     `minwise_keep`, `minwise_jaccard` and `minwise_chained`. The rows of `against`, which has the
     same `id` and `column`, come before all of `frame`'s, and `minwise_reference` is the id of the
     one that matched. With `against_only`, only rows that match one of them directly are dropped.
 
+    `keep` is "first", "last", "longest", "max:NAME" or "min:NAME". Spark cannot do `no_chains`.
+
+    With `containment`, a row is dropped if it holds `threshold`, by default 0.7, of the items of a
+    row of `against` that has at least `min_items`. `minwise_containment` is that share, in place of
+    `minwise_jaccard` and `minwise_chained`. `against_field` is the reference's own `column`.
+
     Ids are unique and not null. By default a string is cut as `words:5`, and an array is a set of
     tokens. The work is done before the call returns.
     """
-    if against_only and against is None:
-        raise ValueError("`against_only` needs `against`")
-    added = ADDED if against is not None else ADDED[:-1]
+    if against is None and (against_only or containment or against_field is not None):
+        name = "against_only" if against_only else "containment" if containment else "against_field"
+        raise ValueError(f"`{name}` needs `against`")
+    if keep != "first" and (against_only or containment):
+        raise ValueError("`keep` has nothing to choose when only matches of `against` are dropped")
+    if no_chains and not (against_only or containment):
+        raise ValueError(
+            "Spark cannot do `no_chains`, which decides on one row after another: "
+            "use minwise.dedup, or also keep the rows that are `minwise_chained`"
+        )
+    added = ADDED_BY_CONTAINMENT if containment else ADDED if against is not None else ADDED[:-1]
+    if containment and threshold is _THRESHOLD:
+        threshold = 0.7
     if taken := {name.lower() for name in frame.columns} & {PREFIX + name for name in added}:
         raise ValueError(f"the result has its own column `{min(taken)}`: drop or rename it first")
-    rows = _rows(frame, against, as_column(id), as_column(column))
+    theirs = as_column(column if against_field is None else against_field)
+    rows = _rows(frame, against, as_column(id), as_column(column), theirs)
+    ranks = rank(frame, as_column(id), as_column(column), keep)
     arrays = isinstance(rows.schema["value"].dataType, types.ArrayType)
     items = items or ("keys" if arrays else "words:5")
     rule = _Rule(k, hash, threshold, items)
@@ -56,7 +89,15 @@ def dedup(
 
     with Checkpoints() as checkpoints:
         nodes = _numbered(rows, checkpoints)
-        verdicts = _clustered(rows, nodes, rule, against is not None, against_only, checkpoints)
+        if containment:
+            verdicts = contained(rows, nodes, (hash, items, min_items), threshold, checkpoints)
+        else:
+            members, forms = _clustered(
+                rows, nodes, rule, against is not None, against_only, checkpoints
+            )
+            if ranks is not None:
+                members = checkpoints.add(with_keepers(members, nodes, *ranks))
+            verdicts = _judged(members, forms, rule)
         for name in {"cluster", "reference"}.intersection(added):
             ids = nodes.select("node", "id").toDF(name, "its_id")
             verdicts = verdicts.join(ids, name, "left").drop(name).withColumnRenamed("its_id", name)
@@ -75,8 +116,8 @@ def _clustered(
     has_reference: bool,
     only: bool,
     checkpoints: Checkpoints,
-) -> DataFrame:
-    """The nodes of the input, with all the columns of `ADDED`."""
+) -> tuple[DataFrame, DataFrame]:
+    """The `members` of the clusters, and the `forms` of their nodes."""
     forms = checkpoints.add(_shaped(rows, rule).join(nodes, ["ours", "id"]).select("node", "form"))
     # Of the documents of one form, the first stands for all.
     digests = forms.select("node", functions.unhex(functions.sha2("form", 256)).alias("digest"))
@@ -84,16 +125,19 @@ def _clustered(
     originals = checkpoints.add(digests.select("node", original.alias("original")))
     distinct = forms.join(originals.where("node = original"), "node", "semi")
     links = checkpoints.add(_linked(distinct, rule, has_reference, only))
-    return _judged(_members(originals, links, has_reference, only, checkpoints), forms, rule)
+    return _members(originals, links, has_reference, only, checkpoints), forms
 
 
-def _rows(frame: DataFrame, against: DataFrame | None, id: Column, column: Column) -> DataFrame:
+def _rows(
+    frame: DataFrame, against: DataFrame | None, id: Column, column: Column, own: Column
+) -> DataFrame:
     """The columns `ours`, which is false in the reference, `id` and `value`."""
-    columns = id.alias("id"), column.alias("value")
-    rows = frame.select(functions.lit(True).alias("ours"), *columns)
+    rows = frame.select(functions.lit(True).alias("ours"), id.alias("id"), column.alias("value"))
     if against is None:
         return rows
-    reference = against.select(functions.lit(False).alias("ours"), *columns)
+    reference = against.select(
+        functions.lit(False).alias("ours"), id.alias("id"), own.alias("value")
+    )
     for name in ("id", "value"):
         kinds = [side.schema[name].dataType for side in (rows, reference)]
         ours, theirs = (kind.simpleString() for kind in kinds)

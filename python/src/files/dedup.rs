@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::job::Runner;
-use super::options::paths;
+use super::options::{names, paths};
 use crate::error::Result;
 use crate::estimate::Estimate;
 use crate::hash::HashFunction;
@@ -21,7 +21,8 @@ use crate::hash::HashFunction;
 #[pyo3(signature = (
     inputs, *, output = None, output_dir = None, annotate = false, against = None,
     against_only = false, save_index = None, threshold = None, items = None, k = None, hash = None,
-    files = false, memory = None, temp_dir = None, **options
+    files = false, memory = None, temp_dir = None, keep = "first", no_chains = false,
+    containment = false, against_field = None, min_items = None, **options
 ))]
 #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
 pub fn dedup_paths(
@@ -39,6 +40,11 @@ pub fn dedup_paths(
     files: bool,
     memory: Option<&Bound<'_, PyAny>>,
     temp_dir: Option<PathBuf>,
+    keep: &str,
+    no_chains: bool,
+    containment: bool,
+    against_field: Option<&Bound<'_, PyAny>>,
+    min_items: Option<usize>,
     options: Option<&Bound<'_, PyDict>>,
 ) -> Result<Verdicts> {
     let (runner, mut job) = (Runner::new(options)?, Job::default());
@@ -47,6 +53,11 @@ pub fn dedup_paths(
     job.whole_files = files;
     job.against = against.map(paths).transpose()?.unwrap_or_default();
     job.against_only = against_only;
+    job.against_field = against_field.map(names).transpose()?.unwrap_or_default();
+    job.containment = containment;
+    job.min_items = min_items;
+    job.keep = keep.parse()?;
+    job.no_chains = no_chains;
     job.items = items.map(str::parse).transpose()?;
     job.k = k;
     job.threshold = threshold;
@@ -79,7 +90,7 @@ impl Verdicts {
         self.0.summary().records
     }
 
-    /// Those that are first in their cluster.
+    /// Those that are kept, one for each cluster.
     #[getter]
     fn kept(&self) -> u64 {
         self.0.summary().kept
@@ -91,7 +102,7 @@ impl Verdicts {
         self.records() - self.kept()
     }
 
-    /// The duplicates that only a chain joins to their cluster's first record.
+    /// The duplicates that only a chain joins to their cluster's kept record.
     #[getter]
     fn chained(&self) -> u64 {
         self.0.summary().chained
@@ -101,6 +112,12 @@ impl Verdicts {
     #[getter]
     fn matched(&self) -> u64 {
         self.0.summary().matched
+    }
+
+    /// With `containment`: each file of the reference, and how many records hold one of its records.
+    #[getter]
+    fn reference_files(&self) -> Vec<(&str, u64)> {
+        self.0.reference_files().iter().map(|file| (&file.name[..], file.matched)).collect()
     }
 
     /// The records that are empty, and so duplicates of each other.
@@ -134,6 +151,7 @@ impl Verdicts {
             cluster_size: found.cluster_size,
             keep: found.keep,
             similarity: found.jaccard,
+            share: found.containment,
             chained: found.chained,
             file,
             line,
@@ -158,17 +176,18 @@ pub struct Verdict {
     /// Its number.
     #[pyo3(get)]
     index: u64,
-    /// The number of the first record in its cluster, which may be itself.
+    /// The number of the record of its cluster that is kept, which may be itself.
     #[pyo3(get)]
     cluster: u64,
     /// The records in that cluster, with those of the reference.
     #[pyo3(get)]
     cluster_size: u64,
-    /// Whether it is the first in its cluster.
+    /// Whether it is that record.
     #[pyo3(get)]
     keep: bool,
     similarity: minwise::Estimate,
-    /// Whether only other members connect it with that first record.
+    share: Option<minwise::Estimate>,
+    /// Whether only other members connect it with that record.
     #[pyo3(get)]
     chained: bool,
     /// The name of its file.
@@ -184,10 +203,18 @@ pub struct Verdict {
 
 #[pymethods]
 impl Verdict {
-    /// Its Jaccard similarity to the first record of its cluster.
+    /// Its Jaccard similarity to the kept record of its cluster. It is unknown where it has a
+    /// `containment`.
     #[getter]
     fn jaccard(&self) -> Estimate {
         Estimate(self.similarity)
+    }
+
+    /// If it was dropped for containing a record of the reference: the share of that record that it
+    /// holds.
+    #[getter]
+    fn containment(&self) -> Option<Estimate> {
+        self.share.map(Estimate)
     }
 
     fn __repr__(&self) -> String {

@@ -4,7 +4,7 @@
 
 use std::convert::Infallible;
 
-use minwise::dedup_parts::{self, Forest, Shaper, WINDOW, link, nearest};
+use minwise::dedup::{self, Forest, Shaper, WINDOW, link, nearest};
 use minwise::{Items, Keyer};
 use minwise_files::arrow::KeyReader;
 use pyo3::prelude::*;
@@ -17,7 +17,7 @@ use crate::input::{self, Row};
 /// The settings of a deduplication.
 #[pyclass(module = "minwise._minwise", name = "_Rule", frozen)]
 pub struct Rule {
-    rule: dedup_parts::Rule,
+    rule: dedup::Rule,
     hash: Option<Py<HashFunction>>,
     items: Items,
 }
@@ -29,7 +29,7 @@ type Links = (Vec<i64>, Vec<i64>, Vec<bool>);
 impl Rule {
     #[new]
     fn new(k: usize, hash: Option<Py<HashFunction>>, threshold: f64, items: &str) -> Result<Self> {
-        let rule = dedup_parts::Rule::new(k, or_default(hash.as_ref().map(Py::get)), threshold)?;
+        let rule = dedup::Rule::new(k, or_default(hash.as_ref().map(Py::get)), threshold)?;
         Ok(Self { rule, hash, items: items.parse()? })
     }
 
@@ -61,10 +61,8 @@ impl Rule {
     /// The form of each value, set or document.
     fn shape(&self, sets: &Bound<'_, PyAny>) -> Result<Vec<Vec<u8>>> {
         let (mut shaper, mut forms) = (Shaper::new(&self.rule), Vec::new());
-        let reader = KeyReader::new(self.items, Keyer::default())?;
-        let row = if reader.has_documents() { Row::Record } else { Row::Any };
-        input::rows(sets, reader, row, &mut |keys, offsets| {
-            forms.extend(offsets.windows(2).map(|it| form(&mut shaper, &keys[it[0]..it[1]])));
+        for_each_row(sets, KeyReader::new(self.items, Keyer::default())?, |keys| {
+            forms.push(form(&mut shaper, keys));
             Ok(())
         })?;
         Ok(forms)
@@ -115,6 +113,18 @@ impl Rule {
         let sample = sample.ok_or_else(|| value_error("a form lacks its band keys"))?;
         Ok(sample.iter().copied().map(u32::from_be_bytes).collect())
     }
+}
+
+/// Visits the keys of each value, set or document of a Spark column.
+pub(super) fn for_each_row(
+    values: &Bound<'_, PyAny>,
+    reader: KeyReader,
+    mut visit: impl FnMut(&[u64]) -> Result<()> + Send,
+) -> Result<()> {
+    let row = if reader.has_documents() { Row::Record } else { Row::Any };
+    input::rows(values, reader, row, &mut |keys, offsets| {
+        offsets.windows(2).try_for_each(|ends| visit(&keys[ends[0]..ends[1]]))
+    })
 }
 
 fn form(shaper: &mut Shaper<'_>, keys: &[u64]) -> Vec<u8> {

@@ -1,6 +1,6 @@
 //! Putting a crowded bucket in its order, without holding the band keys of all its members.
 
-use minwise::dedup_parts::crowd_order;
+use minwise::dedup::crowd_order;
 
 use crate::Result;
 use crate::corpus::store::records::Store;

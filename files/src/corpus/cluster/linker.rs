@@ -9,7 +9,7 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use minwise::dedup_parts::{Forest, NEAREST, NONE, WINDOW, is_crowd, link, nearest};
+use minwise::dedup::{Forest, NEAREST, NONE, WINDOW, is_crowd, link, nearest};
 
 use super::buckets::{Parts, RecordBits, Sorter};
 use super::large_buckets;
@@ -28,7 +28,7 @@ pub(crate) struct Scope {
 }
 
 pub(crate) struct Links {
-    /// For each record, the first of its cluster.
+    /// For each record, the member of its cluster that stays. At first that is the first.
     pub clusters: Vec<u32>,
     /// For each input record, a reference record that it matches directly, or `NONE`. Empty if
     /// there is no reference.

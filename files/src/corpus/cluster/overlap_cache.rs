@@ -3,7 +3,7 @@
 //! Most duplicates are joined directly to their cluster's first record. Their verdicts can then be
 //! given without reading both forms again. Which pairs are here changes no result.
 
-use minwise::dedup_parts::Overlap;
+use minwise::dedup::Overlap;
 
 /// The later record, the earlier one, and their overlap.
 type CachedPair = (u32, u32, Overlap);

@@ -1,10 +1,11 @@
 //! Every candidate pair that reaches the threshold, in order.
 
 use minwise::Estimate;
-use minwise::dedup_parts::{NONE, candidates};
+use minwise::dedup::{NONE, candidates};
 
 use super::buckets::{Parts, RecordBits, Sorter};
 use super::linker::Scope;
+use crate::corpus::contain::pairs::ContainedPairs;
 use crate::corpus::resources::filled;
 use crate::corpus::store::records::{Place, Store};
 use crate::corpus::store::spill_vec::SpillVec;
@@ -18,19 +19,28 @@ pub struct Pair<'a> {
     pub records: [u64; 2],
     /// Where each came from.
     pub places: [Place<'a>; 2],
-    /// Their similarity.
+    /// Their similarity. It is unknown where there is a `containment`.
     pub jaccard: Estimate,
+    /// In a job with [containment](crate::corpus::Job::containment), the share of the first record's
+    /// items that the second holds.
+    pub containment: Option<Estimate>,
 }
 
 /// The pairs of a job whose inputs have been read: see [`Job::with_pairs`](crate::corpus::Job::with_pairs).
 pub struct FoundPairs<'a> {
     store: &'a Store,
-    scope: Scope,
+    search: PairSearch,
+}
+
+pub(crate) enum PairSearch {
+    /// They are still to be found among the stored forms.
+    Similar(Scope),
+    Contained(ContainedPairs),
 }
 
 impl<'a> FoundPairs<'a> {
-    pub(crate) fn new(store: &'a Store, scope: Scope) -> Self {
-        Self { store, scope }
+    pub(crate) fn new(store: &'a Store, search: PairSearch) -> Self {
+        Self { store, search }
     }
 
     /// Visits them in order, up to the first failure.
@@ -38,7 +48,10 @@ impl<'a> FoundPairs<'a> {
         self,
         visit: impl FnMut(Pair<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
-        for_each(self.store, self.scope, visit)
+        match self.search {
+            PairSearch::Similar(scope) => for_each(self.store, scope, visit),
+            PairSearch::Contained(pairs) => pairs.for_each(self.store, visit),
+        }
     }
 }
 
@@ -63,7 +76,12 @@ fn for_each<E: From<Error>>(
             store.load(b, &mut theirs)?;
             if let Some(overlap) = store.rule.check(store.sample(&ours), store.sample(&theirs)) {
                 let places = [store.place(a)?, store.place(b)?];
-                visit(Pair { records: [a.into(), b.into()], places, jaccard: overlap.jaccard() })?;
+                visit(Pair {
+                    records: [a.into(), b.into()],
+                    places,
+                    jaccard: overlap.jaccard(),
+                    containment: None,
+                })?;
             }
         }
     }

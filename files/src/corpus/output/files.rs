@@ -13,12 +13,14 @@ use crate::corpus::resources::Resources;
 use crate::write::replace::ReplaceCheck;
 use crate::{Error, ErrorKind, Output, RecordWriter, Result, Value, ValueKind};
 
-/// What `annotate` adds to a record. The last is there only with a reference.
-const COLUMNS: [(&str, ValueKind); 4] = [
+/// What `annotate` adds to a record. The fourth is there only with a reference, and the fifth only
+/// with containment.
+const COLUMNS: [(&str, ValueKind); 5] = [
     ("minwise_cluster", ValueKind::Int),
     ("minwise_cluster_size", ValueKind::Int),
     ("minwise_keep", ValueKind::Bool),
     ("minwise_reference", ValueKind::Text),
+    ("minwise_containment", ValueKind::Float),
 ];
 /// Finished outputs wait to be put in place together, each with an open file, up to this many.
 const MOST_WAITING: usize = 200;
@@ -49,13 +51,17 @@ pub(crate) fn write_records(
     let mut verdicts = outcome.verdicts_of(shard.records.clone());
     let mut next = || verdicts.next().unwrap_or_else(|| Err(changed()));
     if job.annotate {
-        let columns = &COLUMNS[..COLUMNS.len() - usize::from(job.against.is_empty())];
+        let columns =
+            &COLUMNS[..3 + usize::from(!job.against.is_empty()) + usize::from(job.containment)];
         writer.annotate(replay, *items, columns, |row| {
-            let Verdict { cluster, cluster_size, keep, reference, .. } = next()?;
+            let Verdict { cluster, cluster_size, keep, reference, containment, .. } = next()?;
             row.extend([Value::Int(cluster), Value::Int(cluster_size), Value::Bool(keep)]);
             if !job.against.is_empty() {
                 let place = reference.map(|record| outcome.place(record)).transpose()?;
                 row.push(place.map_or(Value::Null, |place| Value::Text(place.to_string())));
+            }
+            if job.containment {
+                row.push(containment.map_or(Value::Null, |share| Value::Float(share.value())));
             }
             Ok(())
         })?;

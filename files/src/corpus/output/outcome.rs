@@ -4,18 +4,21 @@ use std::fmt;
 use std::ops::Range;
 
 use minwise::Estimate;
-use minwise::dedup_parts::{NONE, Overlap};
+use minwise::dedup::{NONE, Overlap};
 
+use crate::corpus::cluster::buckets::RecordBits;
 use crate::corpus::cluster::linker::Links;
-use crate::corpus::resources::filled;
+use crate::corpus::contain::{share, unknown};
+use crate::corpus::resources::out_of_memory;
 use crate::corpus::store::records::{Place, Store};
 use crate::corpus::store::spill_vec::SpillVec;
 use crate::{Error, ErrorKind, Result};
 
 /// The verdicts that a thread works out, or a reader fetches, at a time.
 const BATCH: u32 = 1 << 12;
-/// A stored verdict: cluster, size, reference, shared hashes, and the union above the exact bit.
-type StoredVerdict = [u32; 5];
+/// A stored verdict: cluster, size, reference, shared hashes, and the union above the exact bit. One
+/// of containment has no size, and the reference's hashes in place of the union.
+pub(crate) type StoredVerdict = [u32; 5];
 const WORDS: u64 = 5;
 
 /// What became of a record. Records are numbered from 0 through the reference and then the input.
@@ -24,18 +27,22 @@ const WORDS: u64 = 5;
 pub struct Verdict {
     /// Its number.
     pub index: u64,
-    /// The number of the first record in its cluster, which may be itself.
+    /// The number of the record of its cluster that is kept, which may be itself.
     pub cluster: u64,
     /// The records in that cluster, with those of the reference.
     pub cluster_size: u64,
-    /// Whether it is the first in its cluster.
+    /// Whether it is that record.
     pub keep: bool,
-    /// Its similarity to that first record.
+    /// Its similarity to that record. It is unknown where it has a `containment`.
     pub jaccard: Estimate,
+    /// If it was dropped for [containing](crate::corpus::Job::containment) a record of the reference:
+    /// the share of that record's items that it holds.
+    pub containment: Option<Estimate>,
     /// Whether that is below the threshold, so that only other members connect the two.
     pub chained: bool,
     /// If its cluster has reference records: the first with the same hashes, else the first that it
-    /// matches directly, else the first of all.
+    /// matches directly, else the first of all. With containment, the one of which it holds the
+    /// greatest share.
     pub reference: Option<u64>,
 }
 
@@ -45,9 +52,9 @@ pub struct Verdict {
 pub struct Summary {
     /// The records of the input.
     pub records: u64,
-    /// Those that are first in their cluster. The others are duplicates.
+    /// Those that are kept, one for each cluster. The others are duplicates.
     pub kept: u64,
-    /// The duplicates that only a chain joins to their cluster's first record.
+    /// The duplicates that only a chain joins to their cluster's kept record.
     pub chained: u64,
     /// The duplicates whose cluster starts in the reference.
     pub matched: u64,
@@ -59,29 +66,50 @@ pub struct Summary {
     pub is_exhaustive: bool,
 }
 
+/// A file of the reference in a job with [containment](crate::corpus::Job::containment). Where each
+/// file is one record, it is all of a path in `against`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ReferenceFile {
+    /// Its name.
+    pub name: String,
+    /// The records of the input that hold one of its records. A record may count for several files.
+    pub matched: u64,
+}
+
+/// What a job with containment found, beside its stored verdicts.
+pub(crate) struct Matched {
+    /// For each record of the reference, the records whose verdict names it.
+    pub counts: Vec<u32>,
+    pub files: Vec<ReferenceFile>,
+}
+
 /// The result of a [`Job`](super::Job). It holds the job's temporary files until it is dropped.
 pub struct Outcome {
     pub(crate) store: Store,
     rows: SpillVec,
     summary: Summary,
+    matched: Option<Matched>,
 }
 
 impl Outcome {
-    /// Compares each duplicate from the record `first` on with its cluster's first record.
+    /// Compares each duplicate from the record `first` on with its cluster's kept record.
     pub(crate) fn of(store: Store, links: Links, first: u32, empty: u64) -> Result<Self> {
         let Links { mut clusters, matches, exhaustive, passed } = links;
-        // A first record is less than its other members, so its own word can count them: it is
-        // then its number plus theirs, and never below its number, as a duplicate's is.
-        for record in 0..clusters.len() {
-            let cluster = clusters[record] as usize;
-            clusters[cluster] += u32::from(cluster < record);
+        // A kept record's own word counts the other members: it is then its number plus theirs.
+        let mut kept = RecordBits::new(store.len())?;
+        (0..).zip(&clusters).filter(|it| it.0 == *it.1).for_each(|it| kept.set(it.0));
+        for record in (0..store.len()).filter(|&record| !kept.has(record)) {
+            let cluster = clusters[record as usize] as usize;
+            clusters[cluster] = clusters[cluster].wrapping_add(1);
         }
-        let cluster_of = |record: u32| clusters[record as usize].min(record);
+        let cluster_of =
+            |record: u32| if kept.has(record) { record } else { clusters[record as usize] };
         let judge = |record: u32, [ours, theirs]: &mut [Vec<u32>; 2]| -> Result<StoredVerdict> {
             let cluster = cluster_of(record);
             let overlap = if cluster == record {
                 Overlap::ITSELF
-            } else if let Some(overlap) = passed.find((cluster, record)) {
+            } else if let Some(overlap) = passed.find((cluster.min(record), cluster.max(record))) {
                 overlap
             } else {
                 store.load(record, ours)?;
@@ -93,7 +121,7 @@ impl Outcome {
                 _ if cluster < first => cluster,
                 _ => NONE,
             };
-            let size = clusters[cluster as usize] - cluster + 1;
+            let size = clusters[cluster as usize].wrapping_sub(cluster) + 1;
             let union = overlap.union << 1 | u32::from(overlap.exact);
             Ok([cluster, size, reference, overlap.shared, union])
         };
@@ -120,7 +148,51 @@ impl Outcome {
             }
             judged.iter().try_for_each(|some| rows.push(some.as_flattened()))?;
         }
-        Ok(Self { store, rows, summary })
+        Ok(Self { store, rows, summary, matched: None })
+    }
+
+    /// `rows` has a verdict of containment for each record after those of the reference.
+    pub(crate) fn of_containment(
+        store: Store,
+        rows: SpillVec,
+        matched: Matched,
+        empty: u64,
+    ) -> Self {
+        let reference_records = matched.counts.len() as u64;
+        let records = u64::from(store.len()) - reference_records;
+        let dropped = matched.counts.iter().copied().map(u64::from).sum();
+        let summary = Summary {
+            records,
+            kept: records - dropped,
+            chained: 0,
+            matched: dropped,
+            empty,
+            reference_records,
+            is_exhaustive: true,
+        };
+        Self { store, rows, summary, matched: Some(matched) }
+    }
+
+    /// With containment, how many records each file of the reference matched. Otherwise it is empty.
+    pub fn reference_files(&self) -> &[ReferenceFile] {
+        self.matched.as_ref().map_or(&[], |matched| &matched.files)
+    }
+
+    fn decode(&self, record: u32, row: StoredVerdict) -> Verdict {
+        let (Some(matched), [reference, .., shared, hashes]) = (&self.matched, row) else {
+            return verdict(&self.store, record, row);
+        };
+        let kept = verdict(&self.store, record, [record, 1, NONE, 0, 1]);
+        let Some(count) = matched.counts.get(reference as usize) else { return kept };
+        Verdict {
+            cluster: reference.into(),
+            cluster_size: 1 + u64::from(*count),
+            keep: false,
+            jaccard: unknown(),
+            containment: Some(share(shared, hashes)),
+            reference: Some(reference.into()),
+            ..kept
+        }
     }
 
     /// The totals.
@@ -143,7 +215,7 @@ impl Outcome {
                 Ok(rows) => (rows, None),
                 Err(error) => (Vec::new(), Some(Err(error))),
             };
-            let verdicts = some.zip(rows).map(|(record, row)| verdict(&self.store, record, row));
+            let verdicts = some.zip(rows).map(|(record, row)| self.decode(record, row));
             verdicts.map(Ok).chain(failure)
         })
     }
@@ -158,30 +230,19 @@ impl Outcome {
     pub fn verdict(&self, index: u64) -> Result<Verdict> {
         let record = within(index, self.input())?;
         let row = self.rows.get(WORDS * u64::from(record - self.input().start))?;
-        Ok(verdict(&self.store, record, row))
+        Ok(self.decode(record, row))
     }
 
     /// The verdicts of the duplicates, by cluster and then in order.
     pub fn duplicates(&self) -> Result<impl Iterator<Item = Result<Verdict>>> {
-        // For each member of a cluster, the next one. Going backwards, the word of the first
-        // always has the earliest that has been seen.
-        let mut next = filled(NONE, self.store.len() as usize)?;
-        for some in batches(self.input(), BATCH).rev() {
-            for (record, [cluster, ..]) in some.clone().zip(self.fetch(some)?).rev() {
-                if cluster != record {
-                    next[record as usize] = std::mem::replace(&mut next[cluster as usize], record);
-                }
-            }
+        let (mut order, count) = (Vec::new(), self.summary.records - self.summary.kept);
+        order.try_reserve_exact(count as usize).map_err(|_| out_of_memory())?;
+        for some in batches(self.input(), BATCH) {
+            let clusters = self.fetch(some.clone())?.into_iter().map(|[cluster, ..]| cluster);
+            order.extend(clusters.zip(some).filter(|(cluster, record)| cluster != record));
         }
-        // A word is cleared as it is followed, so only those of first records start a walk.
-        let (mut starts, mut member) = (0..self.store.len(), None);
-        Ok(std::iter::from_fn(move || {
-            let mut follow = |at: u32| {
-                Some(std::mem::replace(&mut next[at as usize], NONE)).filter(|&it| it != NONE)
-            };
-            member = member.and_then(&mut follow).or_else(|| starts.find_map(follow));
-            member.map(|record| self.verdict(record.into()))
-        }))
+        order.sort_unstable();
+        Ok(order.into_iter().map(|(_, record)| self.verdict(record.into())))
     }
 
     /// Where a record of the reference or the input came from.
@@ -208,6 +269,7 @@ fn verdict(
         cluster_size: size.into(),
         keep: cluster == record,
         jaccard,
+        containment: None,
         chained: jaccard.value() < store.rule.threshold(),
         reference: (reference != NONE).then_some(reference.into()),
     }
@@ -219,7 +281,7 @@ fn within(index: u64, records: Range<u32>) -> Result<u32> {
     record.ok_or_else(|| Error::new(ErrorKind::Usage, cause()))
 }
 
-fn batches(all: Range<u32>, size: u32) -> impl DoubleEndedIterator<Item = Range<u32>> {
+fn batches(all: Range<u32>, size: u32) -> impl Iterator<Item = Range<u32>> {
     let end = all.end;
     all.step_by(size as usize).map(move |start| start..start.saturating_add(size).min(end))
 }

@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use crate::corpus::job::Job;
+use crate::corpus::keep::Keep;
 use crate::input::partition::Partition;
 use crate::message::message;
 use crate::write::atomic_file::{folder_of, sync_folder};
@@ -30,6 +31,33 @@ pub(crate) fn check_flags(job: &Job) -> Result<()> {
         (
             job.output_dir.as_deref().is_some_and(is_standard),
             message!("<output-dir> needs a folder, not -"),
+        ),
+        (job.containment && job.against.is_empty(), message!("<containment> needs <against>")),
+        (
+            !job.against_field.is_empty() && job.against.is_empty(),
+            message!("<against-field> needs <against>"),
+        ),
+        (job.min_items.is_some() && !job.containment, message!("<min-items> needs <containment>")),
+        (
+            job.containment && (job.save_index.is_some() || job.k.is_some()),
+            message!(
+                "<containment> counts every item and keeps no sample: leave out <k> and <save-index>"
+            ),
+        ),
+        (
+            job.keep != Keep::First && (job.containment || job.against_only),
+            message!("<keep> has nothing to choose when only matches of the reference are dropped"),
+        ),
+        (
+            job.keep.column().is_some() && (job.whole_files || job.reading.selected().is_empty()),
+            message!(
+                "<keep> reads a second column or field: give <column> or <field> too, and not <files>"
+            ),
+        ),
+        (
+            job.against.iter().any(|it| is_standard(it))
+                && job.inputs.iter().any(|it| is_standard(it)),
+            "standard input (-) can be read only once".into(),
         ),
         (job.threads == Some(0), "there must be at least one thread".into()),
     ];

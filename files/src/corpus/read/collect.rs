@@ -1,21 +1,19 @@
-//! Reading inputs into the store. Every thread reads, parses, shingles and hashes.
+//! Reading files of records on all threads, and handing on in order what is kept of each record.
 
 use std::iter::once;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use minwise::dedup_parts::{Rule, Shaper};
 use minwise::{Items, Key};
 
 use super::pipeline::{self, Plan, Stream};
-use super::whole;
-use crate::corpus::job::Job;
+use crate::corpus::job::Side;
 use crate::corpus::settings::Kinds;
-use crate::corpus::store::records::{Store, digest};
+use crate::corpus::store::records::Store;
 use crate::records::all_skipped::nothing_read;
 use crate::{
-    Chunk, Error, ErrorKind, Input, Opened, Reading, RecordWriter, Replay, Result, Source,
+    Chunk, Error, ErrorKind, Input, Opened, Reading, Record, RecordWriter, Replay, Result, Source,
 };
 
 /// A file whose records are in the store.
@@ -39,75 +37,93 @@ pub(crate) struct Again<'a> {
     pub writer: Option<&'a Mutex<RecordWriter>>,
 }
 
-/// Adds the records of `sources` to `store`. Returns their files.
-pub(crate) fn read<'a>(
-    job: &Job,
-    kinds: &Kinds,
-    sources: &'a [Source],
-    again: Option<Again<'_>>,
+/// Some files, and how to read them.
+#[derive(Clone, Copy)]
+pub(crate) struct Corpus<'a, 'b> {
+    pub sources: &'a [Source],
+    pub side: &'b Side,
+    pub kinds: &'b Kinds,
+    pub again: Option<Again<'b>>,
+}
+
+/// Reduces records to what a job keeps of them, on any thread.
+pub(crate) trait Reducer: Sync {
+    /// One thread's working space.
+    type Worker;
+    /// What is kept of some records.
+    type Batch: Default + Send;
+
+    fn worker(&self) -> Self::Worker;
+    fn record(
+        &self,
+        worker: &mut Self::Worker,
+        record: &Record<'_>,
+        keys: &[u64],
+        batch: &mut Self::Batch,
+    );
+    /// Takes a file as one record. Returns whether it has content but no item.
+    fn whole(
+        &self,
+        worker: &mut Self::Worker,
+        input: Input,
+        items: Items,
+        batch: &mut Self::Batch,
+    ) -> Result<bool>;
+    /// The bytes that a batch holds.
+    fn weigh(batch: &Self::Batch) -> usize;
+}
+
+/// Gives `accept` each batch in order, to add its records to `store`. Returns their files.
+pub(crate) fn read<'a, R: Reducer>(
+    corpus: Corpus<'a, '_>,
+    reducer: &R,
     store: &mut Store,
+    mut accept: impl FnMut(&mut Store, &mut Shard<'a>, R::Batch) -> Result<()> + Send,
 ) -> Result<Vec<Shard<'a>>> {
-    let (rule, resources) = (store.rule.clone(), store.resources.clone());
     // A bad line spoils a file that is one record. What is left of two could look alike.
-    let mut strict = resources.reading.clone();
+    let (resources, mut strict) = (store.resources.clone(), corpus.side.reading.clone());
     strict.skip_bad = false;
-    let collector = FormCollector {
-        job,
-        reading: &resources.reading,
-        strict,
-        kinds,
-        rule: &rule,
-        sources,
-        again,
-    };
     let (mut shards, mut skipped) = (Vec::<Shard<'_>>::new(), None);
-    pipeline::run(&collector, &resources, |number, ChunkForms { start, mut forms }| {
-        resources.advance(0)?;
-        let (source, first) = (&sources[number], store.len());
-        match start {
-            None => {}
-            Some(Start::Skipped(error)) => {
-                skipped = Some(source);
-                return job.reading.skip(error).and_then(|()| source.note_skipped());
-            }
-            Some(Start::File { replay, kind, without_items }) => {
-                kind.map_or(Ok(()), |own| kinds.admit(&source.name(), own))?;
-                store.start_file(&source.name());
-                shards.push(Shard {
-                    source,
-                    records: first..first,
-                    empty: 0,
-                    without_items,
-                    replay,
-                });
-                if without_items {
-                    forms.push(&mut Shaper::new(&rule), &[whole::key_of_its_own(first)], 0);
+    pipeline::run(
+        &CorpusReader { corpus, strict, reducer },
+        &resources,
+        |number, (start, batch)| {
+            resources.advance(0)?;
+            let (source, first) = (&corpus.sources[number], store.len());
+            match start {
+                None => {}
+                Some(Start::Skipped(error)) => {
+                    skipped = Some(source);
+                    return corpus.side.reading.skip(error).and_then(|()| source.note_skipped());
+                }
+                Some(Start::File { replay, kind, without_items }) => {
+                    kind.map_or(Ok(()), |own| corpus.kinds.admit(&source.name(), own))?;
+                    store.start_file(&source.name());
+                    shards.push(Shard {
+                        source,
+                        records: first..first,
+                        empty: 0,
+                        without_items,
+                        replay,
+                    });
                 }
             }
-        }
-        let (Some(shard), mut rest) = (shards.last_mut(), &forms.words[..]) else { return Ok(()) };
-        for entry in &forms.entries {
-            let form = rest.split_off(..entry.length).unwrap_or_default();
-            shard.empty += u32::from(form.len() == rule.bands());
-            store.push(form, entry.digest, entry.line, None)?;
-        }
-        shard.records.end = store.len();
-        Ok(())
-    })?;
+            let Some(shard) = shards.last_mut() else { return Ok(()) };
+            accept(store, shard, batch)?;
+            shard.records.end = store.len();
+            Ok(())
+        },
+    )?;
     match skipped {
         Some(source) if shards.is_empty() => Err(nothing_read(&source.name())),
         _ => Ok(shards),
     }
 }
 
-struct FormCollector<'a> {
-    job: &'a Job,
-    reading: &'a Reading,
+struct CorpusReader<'a, R> {
+    corpus: Corpus<'a, 'a>,
     strict: Reading,
-    kinds: &'a Kinds,
-    rule: &'a Rule,
-    sources: &'a [Source],
-    again: Option<Again<'a>>,
+    reducer: &'a R,
 }
 
 enum Task<'a> {
@@ -121,59 +137,32 @@ enum Start {
     Skipped(Error),
     File {
         replay: Option<Box<(Replay, Items)>>,
-        /// The kind of item that its format suggests, unless it is void.
+        /// The kind of item that its format suggests, unless it has no value.
         kind: Option<Option<Items>>,
         /// It is one record, with content but no item.
         without_items: bool,
     },
 }
 
-struct ChunkForms {
-    start: Option<Start>,
-    forms: Forms,
-}
-
-/// The forms of some records, end to end.
-#[derive(Default)]
-struct Forms {
-    words: Vec<u32>,
-    entries: Vec<RecordForm>,
-}
-
-struct RecordForm {
-    length: usize,
-    digest: [u64; 2],
-    line: u64,
-}
-
-impl Forms {
-    fn push(&mut self, shaper: &mut Shaper<'_>, keys: &[u64], line: u64) {
-        let start = self.words.len();
-        shaper.push_form(keys, &mut self.words);
-        let form = &self.words[start..];
-        self.entries.push(RecordForm { length: form.len(), digest: digest(form), line });
-    }
-}
-
-impl<'a> Plan for FormCollector<'a> {
+impl<'a, R: Reducer> Plan for CorpusReader<'a, R> {
     type Task = Task<'a>;
-    type Worker = (Shaper<'a>, Vec<u64>);
-    type Done = ChunkForms;
+    type Worker = (R::Worker, Vec<u64>);
+    type Done = (Option<Start>, R::Batch);
 
     fn streams(&self) -> usize {
-        self.sources.len()
+        self.corpus.sources.len()
     }
 
     fn opens_early(&self, stream: usize) -> bool {
-        self.sources[stream].size().is_some()
+        self.corpus.sources[stream].size().is_some()
     }
 
     fn open(&self, stream: usize) -> Result<Stream<'_, Task<'a>>> {
-        let source = &self.sources[stream];
-        if self.job.takes_whole(source) {
+        let source = &self.corpus.sources[stream];
+        if self.corpus.side.takes_whole(source) {
             return Ok(Box::new(once(Ok(Task::Whole(source)))));
         }
-        let (opened, replay) = self.open_source(source, self.reading)?;
+        let (opened, replay) = self.open_source(source, &self.corpus.side.reading)?;
         let input = match raw(source, opened) {
             Err(error) if source.in_folder() => {
                 return Ok(Box::new(once(Ok(Task::Start(Start::Skipped(error))))));
@@ -181,8 +170,8 @@ impl<'a> Plan for FormCollector<'a> {
             input => input?,
         };
         let (own, readable) = (input.record_items(), input.is_readable());
-        let (items, kind) = (self.kinds.of(own), (!input.lacks_values()).then_some(own));
-        if let (Some(Again { writer: Some(writer), .. }), true) = (self.again, readable) {
+        let (items, kind) = (self.corpus.kinds.of(own), (!input.lacks_values()).then_some(own));
+        if let (Some(Again { writer: Some(writer), .. }), true) = (self.corpus.again, readable) {
             writer.lock().unwrap_or_else(PoisonError::into_inner).admit(&input)?;
         }
         // Reading an unreadable file reports the cause, and gives no records.
@@ -193,14 +182,14 @@ impl<'a> Plan for FormCollector<'a> {
     }
 
     fn worker(&self) -> Self::Worker {
-        (Shaper::new(self.rule), Vec::new())
+        (self.reducer.worker(), Vec::new())
     }
 
-    fn work(&self, (shaper, keys): &mut Self::Worker, task: Task<'a>) -> Result<ChunkForms> {
-        let mut forms = Forms::default();
+    fn work(&self, (worker, keys): &mut Self::Worker, task: Task<'a>) -> Result<Self::Done> {
+        let mut batch = R::Batch::default();
         let start = match task {
             Task::Start(start) => Some(start),
-            Task::Whole(source) => match self.read_whole(source, shaper, &mut forms) {
+            Task::Whole(source) => match self.read_whole(source, worker, &mut batch) {
                 Err(error) if self.is_skippable(&error) => Some(Start::Skipped(
                     Error::worded(error.kind(), error.positioned_cause()).at(source.name()),
                 )),
@@ -215,29 +204,28 @@ impl<'a> Plan for FormCollector<'a> {
                     if keys.is_empty() && !record.is_blank() {
                         keys.push(record.text().trim_ascii().key());
                     }
-                    forms.push(shaper, keys, record.line());
+                    self.reducer.record(worker, record, keys, &mut batch);
                     Ok(())
                 })?;
                 None
             }
         };
-        Ok(ChunkForms { start, forms })
+        Ok((start, batch))
     }
 
     fn weigh_task(task: &Task<'a>) -> usize {
         if let Task::Records(chunk) = task { chunk.bytes() } else { 0 }
     }
 
-    fn weigh(ChunkForms { forms, .. }: &ChunkForms) -> u64 {
-        let entries = size_of::<RecordForm>() * forms.entries.capacity();
-        (size_of::<ChunkForms>() + 4 * forms.words.capacity() + entries) as u64
+    fn weigh((_, batch): &Self::Done) -> u64 {
+        (size_of::<Self::Done>() + R::weigh(batch)) as u64
     }
 }
 
-impl FormCollector<'_> {
+impl<R: Reducer> CorpusReader<'_, R> {
     fn open_source(&self, source: &Source, reading: &Reading) -> Result<(Opened, Option<Replay>)> {
-        let items = self.kinds.given();
-        match self.again {
+        let items = self.corpus.kinds.given();
+        match self.corpus.again {
             None => Ok((source.open(reading, items)?, None)),
             Some(it) => source.open_twice(reading, items, it.folder).map(|it| (it.0, Some(it.1))),
         }
@@ -246,21 +234,19 @@ impl FormCollector<'_> {
     fn read_whole(
         &self,
         source: &Source,
-        shaper: &mut Shaper<'_>,
-        forms: &mut Forms,
+        worker: &mut R::Worker,
+        batch: &mut R::Batch,
     ) -> Result<Start> {
         let (opened, replay) = self.open_source(&source.whole(), &self.strict)?;
         let input = raw(source, opened)?;
         let own = input.record_items();
-        let (items, kind) = (self.kinds.of(own), (!input.lacks_values()).then_some(own));
-        let keys = whole::keys(input, items, self.rule)?;
-        keys.iter().for_each(|keys| forms.push(shaper, keys, 0));
-        let replay = replay.map(|replay| Box::new((replay, items)));
-        Ok(Start::File { replay, kind, without_items: keys.is_none() })
+        let (items, kind) = (self.corpus.kinds.of(own), (!input.lacks_values()).then_some(own));
+        let without_items = self.reducer.whole(worker, input, items, batch)?;
+        Ok(Start::File { replay: replay.map(|it| Box::new((it, items))), kind, without_items })
     }
 
     fn is_skippable(&self, error: &Error) -> bool {
-        self.job.reading.skip_bad
+        self.corpus.side.reading.skip_bad
             && !matches!(error.kind(), ErrorKind::Usage | ErrorKind::Cancelled)
     }
 }

@@ -1,6 +1,6 @@
 //! The keys of a file that is one record, in bounded memory.
 
-use minwise::dedup_parts::Rule;
+use minwise::dedup::Rule;
 use minwise::{Items, Key};
 
 use crate::{Input, Result};
@@ -9,11 +9,11 @@ use crate::{Input, Result};
 /// of its signature. So of a long file only the keys of those are kept.
 const SPARE: usize = 1 << 14;
 
-/// `None` if the file has content but no item.
-pub(crate) fn keys(input: Input, items: Items, rule: &Rule) -> Result<Option<Vec<u64>>> {
+/// Also gives the number of all its keys. `None` if the file has content but no item.
+pub(crate) fn keys(input: Input, items: Items, rule: &Rule) -> Result<Option<(Vec<u64>, u64)>> {
     let (hash, void) = (rule.hash(), input.is_void());
     let (mut keys, mut limit, enough) = (Vec::new(), None, 2 * rule.k() + SPARE);
-    input.for_each_keys(items, |more| {
+    let tally = input.for_each_keys(items, |more| {
         match limit {
             None => keys.extend_from_slice(more),
             Some(limit) => {
@@ -30,7 +30,7 @@ pub(crate) fn keys(input: Input, items: Items, rule: &Rule) -> Result<Option<Vec
             keys.extend(least.iter().take(enough).map(|it| it.1));
         }
     })?;
-    Ok((void || !keys.is_empty()).then_some(keys))
+    Ok((void || !keys.is_empty()).then_some((keys, tally.keys())))
 }
 
 /// The one key of a file with content but no item. It is like no other record, in this job or in

@@ -6,7 +6,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use minwise::dedup_parts::Rule;
+use minwise::dedup::Rule;
 use minwise::{BottomK, Items};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 

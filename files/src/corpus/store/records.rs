@@ -4,6 +4,7 @@
 //! | --- | --- | --- |
 //! | forms | its band keys and sample, unless a saved index or a recent copy has them | by record |
 //! | columns | its band keys again, and a digest of its form | by column |
+//! | ranks | what decides whether it stays, if that is its content | by record |
 //! | places | where its form is, and its line | by record |
 //!
 //! They move to disk in that order.
@@ -12,9 +13,10 @@ use std::fs::File;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use minwise::dedup_parts::{NONE, Rule};
+use minwise::dedup::{NONE, Rule};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_128};
 
+use super::ranks::Ranks;
 use super::spill_vec::{SpillVec, join, read_words, split};
 use crate::corpus::resources::{Resources, out_of_memory};
 use crate::{Error, ErrorKind, Result};
@@ -37,6 +39,7 @@ pub(crate) struct Store {
     /// Blocks of [`BLOCK`] records, column after column, and the block being filled.
     columns: SpillVec,
     block: Vec<u32>,
+    pub ranks: Ranks,
     places: SpillVec,
     len: u32,
     form_bytes: u64,
@@ -106,6 +109,13 @@ pub(crate) fn digest(form: &[u32]) -> [u64; 2] {
     bytemuck::cast(xxh3_128(bytemuck::cast_slice(form)))
 }
 
+fn too_many() -> Error {
+    Error::new(
+        ErrorKind::Limit,
+        "a job takes at most 4294967295 records, and 32 TiB of their hashes",
+    )
+}
+
 impl Store {
     pub fn new(rule: Rule, resources: Resources) -> Self {
         let log = || SpillVec::new(&resources.folder);
@@ -113,6 +123,7 @@ impl Store {
             forms: log(),
             columns: log(),
             block: vec![0; BLOCK * (rule.bands() + 1)],
+            ranks: Ranks::new(&resources.folder),
             places: log(),
             len: 0,
             form_bytes: 0,
@@ -204,6 +215,7 @@ impl Store {
                 new.push(&form, digest(&form), join(line_low, line_high), saved_at)?;
             }
         }
+        new.ranks = self.ranks;
         let index = self.saved.into_iter().find(|it| it.records.contains(&reference.start));
         new.saved.extend(index.map(|it| Saved { records: 0..reference.len() as u32, ..it }));
         Ok(new)
@@ -220,8 +232,7 @@ impl Store {
     ) -> Result<()> {
         let (record, position) = (self.len, saved_at.unwrap_or(self.forms.len()));
         if record == NONE || position >> (64 - LENGTH_BITS) > 0 {
-            let cause = "a job takes at most 4294967295 records, and 32 TiB of their hashes";
-            return Err(Error::new(ErrorKind::Limit, cause));
+            return Err(too_many());
         }
         let mut address = position << LENGTH_BITS | form.len() as u64;
         let mut original = record;
@@ -250,10 +261,20 @@ impl Store {
         self.make_room()
     }
 
+    /// Adds a record that has no form, for a job that needs only their places.
+    pub fn push_place(&mut self, line: u64) -> Result<()> {
+        if self.len == NONE {
+            return Err(too_many());
+        }
+        self.len += 1;
+        self.places.push_sparingly([[0; 2], split(line)].as_flattened())
+    }
+
     fn make_room(&mut self) -> Result<()> {
         let (mut held, room, records) = (self.held(), self.resources.room(), u64::from(self.len));
-        let logs = [&mut self.forms, &mut self.columns, &mut self.places];
-        for (log, later) in logs.into_iter().zip([LATER, LATER, LATER_AT_LEAST]) {
+        let [ranks, bounds] = self.ranks.lists();
+        let logs = [&mut self.forms, &mut self.columns, ranks, bounds, &mut self.places];
+        for (log, later) in logs.into_iter().zip([LATER, LATER, LATER, LATER, LATER_AT_LEAST]) {
             if log.held() > 0 && held + later * records > room {
                 held -= log.held();
                 log.spill()?;
@@ -270,11 +291,12 @@ impl Store {
     pub fn keep_only_places(&mut self) {
         (self.forms, self.columns) =
             (SpillVec::new(&self.resources.folder), SpillVec::new(&self.resources.folder));
+        self.ranks = Ranks::new(&self.resources.folder);
         (self.block, self.recent, self.saved) = Default::default();
     }
 
     fn held(&self) -> u64 {
-        self.forms.held() + self.columns.held() + self.places.held()
+        self.forms.held() + self.columns.held() + self.ranks.held() + self.places.held()
     }
 
     /// The bytes of the budget that are free, when a stage holds `each` bytes for every record.

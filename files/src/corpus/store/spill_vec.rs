@@ -11,6 +11,8 @@ use crate::{Error, Result};
 
 /// The words that are gathered before each write.
 const BUFFER: usize = 1 << 16;
+/// The bytes that a list which is pushed to sparingly keeps in memory.
+const SPARING: u64 = 2 << 20;
 
 pub(crate) struct SpillVec {
     folder: PathBuf,
@@ -46,6 +48,14 @@ impl SpillVec {
         }
         self.tail.extend_from_slice(words);
         Ok(())
+    }
+
+    /// The same, for a list that is to take little memory whatever the budget.
+    pub fn push_sparingly(&mut self, words: &[u32]) -> Result<()> {
+        if self.held() >= SPARING {
+            self.spill()?;
+        }
+        self.push(words)
     }
 
     /// Moves it to disk for good.

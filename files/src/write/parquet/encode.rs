@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::Int64Type;
+use arrow_array::types::{Float64Type, Int64Type};
 use arrow_array::{Array, ArrayRef};
 use parquet::basic::Type;
 use parquet::column::page::{Page, PageWriter};
@@ -98,6 +98,7 @@ impl<'a> ChunkEncoder<'a> {
             };
         }
         match self.column.physical_type() {
+            Type::DOUBLE => of!(DoubleType, array.as_primitive::<Float64Type>().iter().flatten()),
             Type::INT64 => of!(Int64Type, array.as_primitive::<Int64Type>().iter().flatten()),
             Type::BOOLEAN => of!(BoolType, array.as_boolean().iter().flatten()),
             _ => of!(ByteArrayType, array.as_string::<i32>().iter().flatten().map(ByteArray::from)),

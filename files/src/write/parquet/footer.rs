@@ -97,6 +97,7 @@ fn updated(pair: &KeyValue, all: &[KeyValue], added: &AddedColumns) -> KeyValue 
         schema.get_mut("fields")?.as_array_mut()?.extend(added.fields.iter().map(|field| {
             let of = match field.data_type() {
                 DataType::Int64 => "long",
+                DataType::Float64 => "double",
                 DataType::Boolean => "boolean",
                 _ => "string",
             };

@@ -1,0 +1,34 @@
+"""Choosing the row of each cluster that stays."""
+
+from pyspark.sql import Column, DataFrame, Window, functions, types
+
+
+def rank(frame: DataFrame, id: Column, value: Column, keep: str) -> tuple[DataFrame, bool] | None:
+    """The columns `id` and `rank`, and whether the greatest rank wins. None is for "first"."""
+    how, _, name = keep.partition(":")
+    if keep == "first":
+        return None
+    if keep == "last":
+        by = id
+    elif keep == "longest":
+        is_array = isinstance(frame.select(value).schema[0].dataType, types.ArrayType)
+        length = functions.size(value) if is_array else functions.length(value)
+        by = functions.greatest(length, functions.lit(0))
+    elif how in ("max", "min") and name:
+        by = functions.col(name)
+        if isinstance(frame.select(by).schema[0].dataType, types.FloatType | types.DoubleType):
+            # To Spark, NaN is the greatest number.
+            by = functions.when(~functions.isnan(by), by)
+    else:
+        raise ValueError(f"cannot keep {keep!r}: choose first, last, longest, max:NAME or min:NAME")
+    return frame.select(id.alias("id"), by.alias("rank")), how != "min"
+
+
+def with_keepers(members: DataFrame, nodes: DataFrame, ranks: DataFrame, most: bool) -> DataFrame:
+    """`members`, with each `cluster` named by its best node. The reference always wins."""
+    ranked = members.join(
+        ranks.join(nodes.where("ours"), "id").select("node", "rank"), "node", "left"
+    )
+    by = functions.desc_nulls_last("rank") if most else functions.asc_nulls_last("rank")
+    order = Window.partitionBy("cluster").orderBy(functions.col("node") >= 0, by, "node")
+    return ranked.withColumn("cluster", functions.first("node").over(order)).drop("rank")
