@@ -5,6 +5,7 @@ mod commands;
 mod compare;
 mod dedup;
 mod flags;
+mod input_list;
 mod message;
 mod output;
 mod pages;
@@ -24,7 +25,7 @@ use message::{Usage, usage};
 
 /// Distinct counts, similarity and near-duplicates of files, from small sketches.
 ///
-/// An input is a file, a folder, `-` for standard input, a stored sketch or a collection of them.
+/// An input is a file, a folder, a glob, `-` for standard input, a stored sketch or a collection of them.
 /// gzip, zstd, xz and bzip2 are unpacked.
 #[derive(Parser)]
 #[command(name = "minwise", version)]

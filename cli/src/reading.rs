@@ -32,6 +32,9 @@ pub struct ReadingFlags {
     /// Quotation marks in the table enclose cells, even ones that look like several rows
     #[arg(long, conflicts_with = "no_quotes")]
     quotes: bool,
+    /// Within a quoted cell, \" is a quotation mark and \\ a backslash, as Spark writes them
+    #[arg(long)]
+    escaped_quotes: bool,
     /// The encoding of text, such as windows-1252 or shift_jis; `bytes` takes it as it is
     /// [default: UTF-8 or UTF-16]
     #[arg(long, value_name = "NAME")]
@@ -57,6 +60,7 @@ impl ReadingFlags {
             (self.format, self.encoding, self.newline);
         (reading.delimiter, reading.no_header) = (self.delimiter, self.no_header);
         (reading.no_quotes, reading.quotes) = (self.no_quotes, self.quotes);
+        reading.escaped_quotes = self.escaped_quotes;
         (reading.skip_bad, reading.int32) = (self.skip_bad, self.int32);
         reading
     }

@@ -38,6 +38,7 @@ mod write;
 pub use error::{Error, ErrorKind, Result};
 pub use input::content::Input;
 pub use input::format::Format;
+pub use input::naming::expand_inputs;
 pub use input::open::Opened;
 pub use input::replay::Replay;
 pub use input::source::Source;

@@ -43,6 +43,8 @@ pub struct Reading {
     pub no_quotes: bool,
     /// Quotation marks in the table enclose cells, even ones that look like several rows.
     pub quotes: bool,
+    /// Within a quoted cell, `\"` is a quotation mark and `\\` a backslash, as Spark writes them.
+    pub escaped_quotes: bool,
     /// The encoding of text that has no byte-order mark.
     pub encoding: Option<Encoding>,
     /// What ends a line.
@@ -175,6 +177,11 @@ impl Reading {
     /// The fields or columns that make a record's label.
     pub(crate) fn labels(&self) -> &[String] {
         if self.labels.is_empty() { self.label.as_slice() } else { &self.labels }
+    }
+
+    /// Whether a field or a column was chosen.
+    pub(crate) fn has_rows(&self) -> bool {
+        !self.selected().is_empty()
     }
 
     /// The fields or columns that make a record.

@@ -110,6 +110,8 @@ class _Reading(TypedDict, total=False):
     no_header: bool
     no_quotes: bool
     quotes: bool
+    escaped_quotes: bool
+    inputs_from: StrPath | None
     skip_bad: bool
     threads: int | None
 

@@ -89,11 +89,12 @@ fn of_file(error: minwise_files::Error) -> PyErr {
 
 /// The text of a message about files, with each setting spelled as a keyword argument.
 pub fn with_keywords(message: &Message) -> String {
-    const SWITCHES: [&str; 9] = [
+    const SWITCHES: [&str; 10] = [
         "against-only",
         "annotate",
         "containment",
         "no-chains",
+        "escaped-quotes",
         "files",
         "no-header",
         "no-quotes",

@@ -147,3 +147,20 @@ def test_mistakes_are_refused_before_any_job(spark):
 def test_the_examples(spark):
     for code in examples("spark.md"):
         exec(code, {"spark": spark})
+
+
+@pytest.mark.filterwarnings("ignore:.*quotation marks and backslashes")
+@pytest.mark.parametrize("separator", [",", "\t"])
+def test_csv_is_read_as_spark_writes_it(spark_session, tmp_path, separator):
+    texts = ['say "hi"', 'ends"', '"starts', "a\\b", "a,\t\\", 'x\\"y', '\\\\,\t""', 'two\n"lines"']
+    frame = spark_session.createDataFrame(list(enumerate(texts * 2)), ["n", "text"])
+    frame.coalesce(1).write.csv(str(tmp_path / "in"), header=True, sep=separator)
+    with pytest.raises(ValueError, match="`escaped_quotes=True` reads"):
+        minwise.sketch_file(tmp_path / "in", column="text")
+    options = {"column": "text", "items": "lines", "escaped_quotes": True}
+    expected = minwise.BottomK(items="lines")
+    expected.extend(texts)
+    assert minwise.sketch_file(tmp_path / "in", **options) == expected
+    minwise.dedup(tmp_path / "in", output=tmp_path / "out", **options)
+    back = spark_session.read.csv(str(tmp_path / "out"), header=True, sep=separator, multiLine=True)
+    assert [row.text for row in back.collect()] == texts

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use crate::input_list::InputList;
 use crate::output;
 use crate::reading::{ReadingFlags, report_skipped};
 use crate::settings::SketchFlags;
@@ -11,8 +12,10 @@ use crate::settings::SketchFlags;
 #[derive(clap::Args)]
 pub struct Args {
     /// Two or more files, folders, stored sketches or -, each of which is one set
-    #[arg(required = true, value_name = "INPUT")]
+    #[arg(required_unless_present = "inputs_from", value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    list: InputList,
     /// Where to store the result, which is a scaled sketch; - for standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -28,7 +31,8 @@ pub enum Operation {
     Subtract,
 }
 
-pub fn run(args: Args, operation: Operation) -> Result<()> {
+pub fn run(mut args: Args, operation: Operation) -> Result<()> {
+    args.list.expand(&mut args.inputs, &args.reading.reading())?;
     output::check_sketch_path(&args.output)?;
     let mut job = args.settings.job(&args.inputs, &args.reading);
     job.output = Some(args.output.clone());

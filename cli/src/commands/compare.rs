@@ -12,6 +12,7 @@ use crate::compare::answers::{Answers, similarity};
 use crate::compare::listing::{Listing, Style};
 use crate::compare::{matrix, plot};
 use crate::flags::share;
+use crate::input_list::InputList;
 use crate::message::usage;
 use crate::output::{self, Report};
 use crate::pages;
@@ -25,8 +26,10 @@ const PAGE: usize = 4096;
 pub struct Args {
     /// Two or more files, folders, stored sketches or -; or one folder or collection, to compare
     /// what it holds
-    #[arg(required = true, value_name = "INPUT")]
+    #[arg(required_unless_present = "inputs_from", value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    list: InputList,
     #[command(flatten)]
     settings: SketchFlags,
     /// union takes the k least hashes of two sets together; full takes all that both sketches can
@@ -85,7 +88,8 @@ impl Args {
     }
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(mut args: Args) -> Result<()> {
+    args.list.expand(&mut args.inputs, &args.reading.reading())?;
     args.plot.as_deref().map(|path| args.check_plot(path)).transpose()?;
     let sets = read(&args)?;
     let pairs = index(&sets, args.estimator)?;

@@ -11,6 +11,7 @@ use minwise_files::sketching::{Grouping, Sets};
 use serde_json::{Value, json};
 
 use crate::cell::push_name;
+use crate::input_list::InputList;
 use crate::output::{self, Report, estimate_json};
 use crate::pages;
 use crate::reading::{ReadingFlags, report_skipped};
@@ -22,8 +23,10 @@ const PAGE: usize = 1024;
 #[derive(clap::Args)]
 pub struct Args {
     /// Files, folders, stored sketches, collections, or - for standard input
-    #[arg(required = true, value_name = "INPUT")]
+    #[arg(required_unless_present = "inputs_from", value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    list: InputList,
     /// Also give the share of distinct items that came exactly this often, such as 1,2
     #[arg(long, value_name = "COUNTS", value_delimiter = ',', value_parser = value_parser!(u64).range(1..))]
     rarity: Vec<u64>,
@@ -37,7 +40,8 @@ pub struct Args {
     report: Report,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(mut args: Args) -> Result<()> {
+    args.list.expand(&mut args.inputs, &args.reading.reading())?;
     let mut job = args.settings.job(&args.inputs, &args.reading);
     (job.grouping, job.settings.rarity) =
         (args.splitting.grouping(), args.rarity.iter().copied().max());

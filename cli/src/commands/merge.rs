@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use minwise_files::sketching::Job;
 
+use crate::input_list::InputList;
 use crate::output;
 use crate::reading::ReadingFlags;
 use crate::settings::Picking;
@@ -12,8 +13,10 @@ use crate::settings::Picking;
 #[derive(clap::Args)]
 pub struct Args {
     /// Stored sketches, or collections to merge by name, or folders of either
-    #[arg(required = true, value_name = "SKETCH")]
+    #[arg(required_unless_present = "inputs_from", value_name = "SKETCH")]
     sketches: Vec<PathBuf>,
+    #[command(flatten)]
+    list: InputList,
     /// Where to store their union; - for standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -21,7 +24,8 @@ pub struct Args {
     picking: Picking,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(mut args: Args) -> Result<()> {
+    args.list.expand(&mut args.sketches, &ReadingFlags::default().reading())?;
     output::check_sketch_path(&args.output)?;
     let (mut job, choice) = (Job::new(args.sketches), args.picking.choice());
     (job.reading, job.output) = (ReadingFlags::default().reading(), Some(args.output));

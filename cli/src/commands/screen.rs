@@ -12,6 +12,7 @@ use crate::cell::{push_fixed, push_name};
 use crate::flags::Shared;
 use crate::message::note;
 use crate::output::{self, Report, estimate_json};
+use crate::input_list::InputList;
 use crate::reading::{ReadingFlags, report_skipped};
 
 #[derive(clap::Args)]
@@ -19,8 +20,10 @@ pub struct Args {
     /// A collection or a stored sketch, ours or Mash's or sourmash's, or a folder of them
     references: PathBuf,
     /// Reads, assemblies or other files, folders, stored sketches or -, which together are one sample
-    #[arg(required = true, value_name = "INPUT")]
+    #[arg(required_unless_present = "inputs_from", value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    list: InputList,
     /// Take the reference that shares the most hashes, remove them from the sample, and repeat
     #[arg(long)]
     gather: bool,
@@ -38,7 +41,8 @@ pub struct Args {
     report: Report,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(mut args: Args) -> Result<()> {
+    args.list.expand(&mut args.inputs, &args.reading.reading())?;
     let mut job = Job::new([&args.references].into_iter().chain(&args.inputs));
     (job.reading, job.settings) = (args.reading.reading(), args.shared.settings());
     job.settings.scaled = args.scaled;

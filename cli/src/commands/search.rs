@@ -10,6 +10,7 @@ use minwise_files::sketching::{Database, Fill, Matches, NamedSet};
 use crate::compare::answers::{Answer, Answers};
 use crate::compare::listing::{Listing, Style};
 use crate::flags::share;
+use crate::input_list::InputList;
 use crate::message::note;
 use crate::output::Report;
 use crate::pages;
@@ -24,8 +25,10 @@ pub struct Args {
     /// A file, a folder, a stored sketch or -; or a collection, to search for each of its members
     query: PathBuf,
     /// Collections, stored sketches, files, or folders of them; each member or file is one set
-    #[arg(required = true, value_name = "COLLECTION")]
+    #[arg(required_unless_present = "inputs_from", value_name = "COLLECTION")]
     collections: Vec<PathBuf>,
+    #[command(flatten)]
+    list: InputList,
     /// Rank by the share of the query that is in a set, not by Jaccard similarity; for k-mers, also
     /// print the identity (ANI) that this stands for
     #[arg(long)]
@@ -51,7 +54,8 @@ pub struct Args {
     _as_table: bool,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(mut args: Args) -> Result<()> {
+    args.list.expand(&mut args.collections, &args.reading.reading())?;
     let paths = Vec::from_iter([&args.query].into_iter().chain(&args.collections).cloned());
     let job = args.settings.job(&paths, &args.reading);
     let inputs = args.settings.shared.open(&job)?;

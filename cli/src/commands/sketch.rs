@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use minwise_files::sketching::Tool;
 
+use crate::input_list::InputList;
 use crate::output;
 use crate::reading::{ReadingFlags, report_skipped};
 use crate::settings::{SketchFlags, Splitting};
@@ -12,8 +13,10 @@ use crate::settings::{SketchFlags, Splitting};
 #[derive(clap::Args)]
 pub struct Args {
     /// Files, folders, stored sketches, a collection to add to, or - for standard input
-    #[arg(required = true, value_name = "INPUT")]
+    #[arg(required_unless_present = "inputs_from", value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    list: InputList,
     /// Where to store the sketch or the collection; - for standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -51,7 +54,8 @@ fn count(text: &str) -> Result<u64, &'static str> {
     text.parse().ok().filter(|&count| count > 0).ok_or(hint)
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(mut args: Args) -> Result<()> {
+    args.list.expand(&mut args.inputs, &args.reading.reading())?;
     output::check_sketch_path(&args.output)?;
     let mut job = args.settings.job(&args.inputs, &args.reading);
     (job.grouping, job.output) = (args.splitting.grouping(), Some(args.output));

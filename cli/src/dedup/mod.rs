@@ -7,8 +7,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use minwise_files::corpus::{Budget, Job, Keep, Outcome, ReferenceFile, Summary};
+use minwise_files::expand_inputs;
 
 use crate::flags::Shared;
+use crate::input_list::InputList;
 use crate::is_closed_pipe;
 use crate::message::{note, usage};
 use crate::output::{self, Report};
@@ -19,8 +21,10 @@ use print::Printer;
 pub struct Args {
     /// Files of records, folders of such files with --field or --column, folders of one record a
     /// file, or - for standard input
-    #[arg(required = true, value_name = "INPUT")]
+    #[arg(required_unless_present = "inputs_from", value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    list: InputList,
     /// The least Jaccard similarity of two duplicates, from 0.05 to 1 [default: 0.8], or with
     /// --containment the least share of a reference's record [default: 0.7]
     #[arg(long, value_name = "J")]
@@ -118,7 +122,9 @@ impl Args {
     }
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(mut args: Args) -> Result<()> {
+    args.list.expand(&mut args.inputs, &args.reading.reading())?;
+    args.against = expand_inputs(&args.against, None, &args.reading.reading())?;
     if args.report.json && args.output.as_deref() == Some(Path::new("-")) {
         return Err(usage("--json and -o - both need standard output; give -o a file"));
     }

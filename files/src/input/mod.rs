@@ -4,8 +4,10 @@
 pub mod content;
 pub mod detect;
 pub mod format;
+pub mod naming;
 pub mod open;
 pub mod partition;
 pub mod replay;
+pub mod side_files;
 pub mod source;
 pub mod stream;

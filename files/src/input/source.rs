@@ -10,34 +10,15 @@ use walkdir::WalkDir;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::content::Content;
-use crate::input::format::Named;
 use crate::input::open::{Opened, Opening, Purpose};
 use crate::input::replay::Replay;
+use crate::input::side_files::{self, is_hidden, is_marker};
 use crate::input::stream::buffer::Reader;
 use crate::input::stream::pipe::Pipe;
 use crate::input::stream::raw::{Copied, Fingerprint, Fingerprinted, Metered};
+use crate::message::message;
 use crate::options::Reading;
 use crate::records::all_skipped::{FolderSkips, nothing_read};
-
-/// What Spark, Hadoop and their like leave beside the files of a data set.
-const MARKERS: [&str; 7] = [
-    "_SUCCESS",
-    "_FAILURE",
-    "_metadata",
-    "_common_metadata",
-    "_temporary",
-    "_spark_metadata",
-    "_delta_log",
-];
-/// What describes a data set of Parquet or Arrow files. In other folders these are data.
-const DESCRIPTIONS: [&str; 6] = [
-    "README.md",
-    "LICENSE",
-    "dataset_info.json",
-    "dataset_infos.json",
-    "dataset_dict.json",
-    "state.json",
-];
 
 /// One file, or standard input.
 #[derive(Clone, Debug)]
@@ -54,12 +35,25 @@ pub struct Source {
 
 impl Source {
     /// The files of each path: itself, or all below a folder in order of name, without a data
-    /// set's marker files and those whose name starts with a dot. `-` is standard input.
+    /// set's side files and those whose name starts with a dot. `-` is standard input.
     pub fn of_each(paths: &[PathBuf], reading: &Reading) -> Result<Vec<Vec<Self>>> {
         if paths.iter().filter(|path| is_stdin(path)).count() > 1 {
             return Err(Error::new(ErrorKind::Usage, "standard input (-) can be read only once"));
         }
-        paths.iter().map(|path| Self::below(path, reading)).collect()
+        // A shell's `*` names the side files too, and they have no fields or columns.
+        let mut sides = vec![false; paths.len()];
+        if reading.has_rows() {
+            sides = side_files::among(&Vec::from_iter(paths.iter().map(PathBuf::as_path)), true);
+        }
+        let each = paths.iter().zip(sides).map(|(path, is_side)| match is_side && path.is_file() {
+            true => {
+                let text = "is left out, as a side file of the other inputs";
+                reading.remark("side files", message!("{} {}", path.display(), text));
+                Ok(Vec::new())
+            }
+            false => Self::below(path, reading),
+        });
+        each.collect()
     }
 
     pub(crate) fn below(path: &Path, reading: &Reading) -> Result<Vec<Self>> {
@@ -77,7 +71,7 @@ impl Source {
         }
         let about = fs::metadata(path).map_err(|error| Error::io(path.display(), error))?;
         // A shell's `*` names the markers too.
-        if is_marker(path) && !reading.selected().is_empty() {
+        if is_marker(path) && reading.has_rows() {
             return Ok(Vec::new());
         }
         if !about.is_dir() {
@@ -115,9 +109,9 @@ impl Source {
                 }
             }
         }
-        if files.iter().any(|it| Named::of(&it.name()).format.is_some_and(|it| it.is_columnar())) {
-            files.retain(|it| !DESCRIPTIONS.iter().any(|name| it.path.ends_with(name)));
-        }
+        let paths = Vec::from_iter(files.iter().map(Self::path));
+        let mut sides = side_files::among(&paths, reading.has_rows()).into_iter();
+        files.retain(|_| sides.next() == Some(false));
         if reading.skip_bad {
             let folder = Arc::new(FolderSkips::new(path.display().to_string(), files.len()));
             files.iter_mut().for_each(|file| file.folder_skips = Some(Arc::clone(&folder)));
@@ -247,17 +241,6 @@ impl Source {
     }
 }
 
-fn is_stdin(path: &Path) -> bool {
+pub(crate) fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
-}
-
-fn is_hidden(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
-}
-
-fn is_marker(path: &Path) -> bool {
-    let name = path.file_name().and_then(|it| it.to_str()).unwrap_or("");
-    MARKERS.contains(&name)
-        || ["_started_", "_committed_"].iter().any(|start| name.starts_with(start))
-        || name.ends_with("_$folder$")
 }

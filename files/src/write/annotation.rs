@@ -87,6 +87,8 @@ pub enum Style {
     Json,
     /// A cell after this delimiter, and whether it may be quoted.
     Cell(char, bool),
+    /// A cell after this delimiter, within whose quotes a backslash escapes.
+    EscapedCell(char),
     /// ` name=value`, in the header of a sequence.
     Tag,
 }
@@ -99,7 +101,7 @@ impl Style {
                 json_string(name, out);
                 out.push(':');
             }
-            Self::Cell(delimiter, _) => out.push(delimiter),
+            Self::Cell(delimiter, _) | Self::EscapedCell(delimiter) => out.push(delimiter),
             Self::Tag if *value == Value::Null => {}
             Self::Tag => out.extend([" ", name, "="]),
         }
@@ -117,7 +119,12 @@ impl Style {
             {
                 out.extend(["\"", &text.replace('"', "\"\""), "\""]);
             }
-            (Value::Text(text), Self::Cell(_, true)) => out.push_str(text),
+            (Value::Text(text), Self::EscapedCell(delimiter))
+                if text.contains([delimiter, '"', '\r', '\n']) =>
+            {
+                out.extend(["\"", &text.replace('\\', "\\\\").replace('"', "\\\""), "\""]);
+            }
+            (Value::Text(text), Self::Cell(_, true) | Self::EscapedCell(_)) => out.push_str(text),
             (Value::Text(text), Self::Cell(delimiter, false)) => escaped(text, delimiter, out),
             (Value::Text(text), Self::Tag) => escaped(text, ' ', out),
         }

@@ -285,7 +285,10 @@ impl Copying<'_, '_> {
         let (at, missing) =
             if is_header { (lines::without_ending(bytes).len(), 0) } else { table.end_of(bytes) };
         self.spelled.extend(std::iter::repeat_n(char::from(delimiter), missing));
-        Ok((at, Style::Cell(delimiter.into(), table.dialect.quotes)))
+        Ok(match table.dialect.escapes {
+            true => (at, Style::EscapedCell(delimiter.into())),
+            false => (at, Style::Cell(delimiter.into(), table.dialect.quotes)),
+        })
     }
 
     fn refusal(&self, cause: impl Into<Message>) -> Error {

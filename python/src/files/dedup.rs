@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use minwise_files::corpus::{Job, Outcome};
+use minwise_files::expand_inputs;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -48,10 +49,11 @@ pub fn dedup_paths(
     options: Option<&Bound<'_, PyDict>>,
 ) -> Result<Verdicts> {
     let (runner, mut job) = (Runner::new(options)?, Job::default());
-    job.inputs = paths(inputs)?;
+    job.inputs = runner.inputs(inputs)?;
     job.reading = runner.reading.clone();
     job.whole_files = files;
     job.against = against.map(paths).transpose()?.unwrap_or_default();
+    job.against = expand_inputs(&job.against, None, &job.reading)?;
     job.against_only = against_only;
     job.against_field = against_field.map(names).transpose()?.unwrap_or_default();
     job.containment = containment;

@@ -1,10 +1,11 @@
 //! Work on files: on threads of its own, without the GIL, and with Python's warnings and Ctrl-C.
 
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use minwise_files::{Message, Observer, Reading};
+use minwise_files::{Message, Observer, Reading, expand_inputs};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -18,6 +19,7 @@ pub struct Runner {
     pub reading: Reading,
     /// 0 stands for one on each core.
     threads: usize,
+    inputs_from: Option<PathBuf>,
     heard: Arc<Heard>,
 }
 
@@ -42,20 +44,28 @@ impl Observer for Heard {
 }
 
 impl Runner {
-    /// Takes a call's further keywords: the options of reading, and `threads`.
+    /// Takes a call's further keywords: the options of reading, `threads` and `inputs_from`.
     pub fn new(keywords: Option<&Bound<'_, PyDict>>) -> Result<Self> {
         let heard = Arc::new(Heard::default());
         let (mut reading, mut threads) = (Reading::default().observed_by(heard.clone()), None);
+        let mut inputs_from = None;
         for (name, value) in keywords.into_iter().flatten() {
             match &*name.extract::<String>()? {
                 "threads" => threads = value.extract()?,
+                "inputs_from" => inputs_from = value.extract()?,
                 name => options::set(&mut reading, name, &value)?,
             }
         }
         if threads.is_some_and(|count| !(1..=MOST_THREADS).contains(&count)) {
             return Err(value_error(format!("`threads` must be from 1 to {MOST_THREADS}")));
         }
-        Ok(Self { reading, threads: threads.unwrap_or(0), heard })
+        Ok(Self { reading, threads: threads.unwrap_or(0), inputs_from, heard })
+    }
+
+    /// The paths that were given and listed, with each glob replaced by its matches.
+    pub fn inputs(&self, given: &Bound<'_, PyAny>) -> Result<Vec<PathBuf>> {
+        let (paths, list) = (options::paths(given)?, self.inputs_from.as_deref());
+        Ok(given.py().detach(|| expand_inputs(&paths, list, &self.reading))?)
     }
 
     /// Runs `work` on a rayon pool that ends with it: a lasting one would hang in a forked child.

@@ -32,6 +32,7 @@ pub fn set(reading: &mut Reading, name: &str, value: &Bound<'_, PyAny>) -> Resul
         "no_header" => reading.no_header = value.extract()?,
         "no_quotes" => reading.no_quotes = value.extract()?,
         "quotes" => reading.quotes = value.extract()?,
+        "escaped_quotes" => reading.escaped_quotes = value.extract()?,
         "skip_bad" => reading.skip_bad = value.extract()?,
         _ => return Err(type_error(format!("unexpected keyword argument {name:?}"))),
     }

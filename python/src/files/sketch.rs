@@ -17,7 +17,7 @@ use crate::sketch::{Sketch, wrap};
 /// `BottomK()`. If its items are "keys", they are those that the files call for: k-mers for
 /// sequences, and otherwise lines. The other keywords are the command's flags: `items`, `field`,
 /// `column`, `format`, `delimiter`, `encoding`, `newline`, `no_header`, `no_quotes`, `quotes`,
-/// `skip_bad` and `threads`.
+/// `escaped_quotes`, `skip_bad`, `inputs_from` and `threads`. A path may be a glob.
 #[pyfunction]
 #[pyo3(signature = (paths, like = None, *, items = None, **options))]
 pub fn sketch_file<'py>(
@@ -68,7 +68,8 @@ fn prepare(
     items: Option<&str>,
     options: Option<&Bound<'_, PyDict>>,
 ) -> Result<(Runner, Job)> {
-    let (mut job, runner) = (Job::new(options::paths(paths)?), Runner::new(options)?);
+    let runner = Runner::new(options)?;
+    let mut job = Job::new(runner.inputs(paths)?);
     job.reading = runner.reading.clone();
     job.settings.like = like.map(|it| it.0.copy(paths.py()));
     job.settings.items = items.map(str::parse).transpose()?;

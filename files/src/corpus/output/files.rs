@@ -5,6 +5,7 @@ use std::path::Path;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::hugging_face;
 use super::outcome::{Outcome, Verdict};
 use super::targets::{Mirror, NewFolders};
 use crate::corpus::job::Job;
@@ -36,6 +37,11 @@ pub(crate) fn writers(outcome: &Outcome) -> Result<ThreadPool> {
     pool.map_err(|error| Error::io("cannot start threads", io::Error::other(error)))
 }
 
+fn added_columns(job: &Job) -> &'static [(&'static str, ValueKind)] {
+    let count = 3 + usize::from(!job.against.is_empty()) + usize::from(job.containment);
+    &COLUMNS[..if job.annotate { count } else { 0 }]
+}
+
 /// Adds the records of one file to `writer`.
 pub(crate) fn write_records(
     job: &Job,
@@ -51,9 +57,7 @@ pub(crate) fn write_records(
     let mut verdicts = outcome.verdicts_of(shard.records.clone());
     let mut next = || verdicts.next().unwrap_or_else(|| Err(changed()));
     if job.annotate {
-        let columns =
-            &COLUMNS[..3 + usize::from(!job.against.is_empty()) + usize::from(job.containment)];
-        writer.annotate(replay, *items, columns, |row| {
+        writer.annotate(replay, *items, added_columns(job), |row| {
             let Verdict { cluster, cluster_size, keep, reference, containment, .. } = next()?;
             row.extend([Value::Int(cluster), Value::Int(cluster_size), Value::Bool(keep)]);
             if !job.against.is_empty() {
@@ -126,6 +130,14 @@ pub(crate) fn write_mirror(
                 flushed(writer.seal()?, target)
             })
         })?;
+    }
+    for (path, content) in hugging_face::descriptions(outcome, &wanted, added_columns(job))? {
+        if waiting.len() >= MOST_WAITING {
+            waiting.drain(..).try_for_each(|it| check.commit(it))?;
+        }
+        let mut out = Output::create(&path)?;
+        out.write_all(&content).map_err(|error| cannot_write(&path, error))?;
+        waiting.push(flushed(out, &path)?);
     }
     Ok(waiting)
 }

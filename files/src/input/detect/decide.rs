@@ -43,6 +43,9 @@ pub fn check(reading: &Reading) -> Result<()> {
     let (fields, columns) = (!reading.fields.is_empty(), !reading.columns.is_empty());
     let cause = match reading.format {
         _ if fields && columns => message!("<field> and <column> do not go together"),
+        _ if reading.escaped_quotes && reading.no_quotes => {
+            message!("<escaped-quotes> and <no-quotes> do not go together")
+        }
         Some(format @ (Format::Lines | Format::Fasta | Format::Fastq)) if fields || columns => {
             message!("<format={}> has no fields or columns", format)
         }

@@ -119,10 +119,10 @@ pub fn table(
     reading: &Reading,
     named: Option<Format>,
 ) -> Result<(Table, Option<u8>), Message> {
-    let (quotes, wanted) = (!reading.no_quotes, reading.selected());
+    let wanted = reading.selected();
     let stated = reading.delimiter.or((reading.format == Some(Format::Tsv)).then_some(b'\t'));
     let delimiters = stated.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref);
-    let dialects = delimiters.iter().map(|&it| Dialect::new(Some(it), quotes));
+    let dialects = delimiters.iter().map(|&it| Dialect::new(Some(it), reading));
     let samples: Vec<_> = dialects.map(|dialect| (dialect, sample(head, dialect))).collect();
     let all = || {
         samples.iter().flat_map(|&(dialect, ref rows)| {
@@ -168,7 +168,7 @@ pub fn table(
     }
     let most = found.names().len();
     let delimiter = found.dialect.delimiter.filter(|_| most > 1 || stated.is_some());
-    let mut dialect = Dialect::new(delimiter, quotes);
+    let mut dialect = Dialect::new(delimiter, reading);
     // Whole rows are taken as they come.
     dialect.lenient |= wanted.is_empty() || most == 1 && named == Some(Format::Tsv);
     // With one column any line is a row, so only what the file is called can raise a doubt.

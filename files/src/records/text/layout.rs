@@ -16,7 +16,7 @@ pub struct Layout {
     pub encoding: Encoding,
     pub syntax: Syntax,
     /// Whether each kind of [`Doubt`] has been reported.
-    doubted: [AtomicBool; 3],
+    doubted: [AtomicBool; 4],
     /// The memory of chunks that are done with.
     spare: Mutex<Vec<Vec<u8>>>,
     spare_cells: Mutex<Vec<Cells>>,
@@ -62,6 +62,13 @@ impl Layout {
                 message!(
                     "a sequence has bytes that are no letters, as if the file were damaged or \
                  joined to one of another format; <format=fasta> settles it"
+                ),
+            ),
+            Doubt::Escapes => (
+                "escapes",
+                message!(
+                    "a cell is read with its quotation marks and backslashes; <escaped-quotes> \
+                 reads them as Spark writes them, and <no-quotes> keeps them"
                 ),
             ),
             Doubt::Quotes => (

@@ -80,6 +80,8 @@ pub enum Doubt {
     Quotes,
     /// A sequence has bytes that only something else would have.
     Letters,
+    /// A cell that is read with its quotation marks has a backslash before one.
+    Escapes,
 }
 
 impl<'a> Piece<'a> {

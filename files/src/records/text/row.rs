@@ -6,6 +6,7 @@
 use super::lines::{self, BOM, find_near};
 use super::piece::Rest;
 use crate::message::{Message, message};
+use crate::options::Reading;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Dialect {
@@ -14,6 +15,8 @@ pub struct Dialect {
     pub quotes: bool,
     /// A quotation mark that encloses no cell is text, and no fault. Most programs write TSV so.
     pub lenient: bool,
+    /// Within quotes, a backslash escapes a quotation mark or another backslash.
+    pub escapes: bool,
 }
 
 /// A field without its quotes, or else without the spaces around it.
@@ -21,6 +24,8 @@ pub struct Dialect {
 pub struct Field<'a> {
     pub bytes: &'a [u8],
     pub quoted: bool,
+    /// It is quoted in a dialect with [`escapes`](Dialect::escapes).
+    escapes: bool,
     /// Where in the row the delimiter or line feed after it is.
     pub end: usize,
 }
@@ -49,6 +54,9 @@ impl<'a> Field<'a> {
     /// With doubled quotes made single, and CRLF made a line feed.
     #[inline]
     pub fn text(self, scratch: &'a mut Vec<u8>) -> &'a [u8] {
+        if self.escapes && self.bytes.contains(&b'\\') {
+            return self.unescaped(scratch);
+        }
         if !self.quoted || find_near(b'"', b'\r', self.bytes).is_none() {
             return self.bytes;
         }
@@ -63,11 +71,37 @@ impl<'a> Field<'a> {
         scratch.extend_from_slice(rest);
         scratch
     }
+
+    /// The same, and without the backslashes that escape. Any other backslash is text.
+    fn unescaped(self, scratch: &'a mut Vec<u8>) -> &'a [u8] {
+        scratch.clear();
+        let mut rest = self.bytes;
+        while let Some(at) = memchr::memchr3(b'\\', b'"', b'\r', rest) {
+            let (kept, length) = match rest[at..] {
+                [b'\\', kept @ (b'\\' | b'"'), ..]
+                | [b'"', kept, ..]
+                | [b'\r', kept @ b'\n', ..] => (kept, 2),
+                [b'\r', ..] => (b'\n', 1),
+                _ => (rest[at], 1),
+            };
+            scratch.extend_from_slice(&rest[..at]);
+            scratch.push(kept);
+            rest = &rest[at + length..];
+        }
+        scratch.extend_from_slice(rest);
+        scratch
+    }
 }
 
 impl Dialect {
-    pub fn new(delimiter: Option<u8>, quotes: bool) -> Self {
-        Self { delimiter, quotes, lenient: delimiter == Some(b'\t') }
+    pub fn new(delimiter: Option<u8>, reading: &Reading) -> Self {
+        let (quotes, escapes) = (!reading.no_quotes, reading.escaped_quotes);
+        Self { delimiter, quotes, lenient: delimiter == Some(b'\t') && !escapes, escapes }
+    }
+
+    /// Whether `text` has a quotation mark after a backslash, which this dialect does not expect.
+    pub fn misses_escape(self, text: &[u8]) -> bool {
+        self.quotes && !self.escapes && memchr::memmem::find(text, b"\\\"").is_some()
     }
 
     /// Visits the fields of the first row and returns its length, or `None` if it is not all here.
@@ -103,7 +137,11 @@ impl Dialect {
         };
         let open = past_padding(start);
         if self.quotes && data.get(open) == Some(&b'"') {
-            let cause = match closing_quote(data, open) {
+            let cause = match if self.escapes {
+                unescaped_quote(data, open)
+            } else {
+                closing_quote(data, open)
+            } {
                 None if !last => return None,
                 None => QuoteFault::NeverClosed,
                 Some(close) => {
@@ -113,6 +151,7 @@ impl Dialect {
                         return Some(Ok(Field {
                             bytes: &data[open + 1..close],
                             quoted: true,
+                            escapes: self.escapes,
                             end,
                         }));
                     }
@@ -125,12 +164,15 @@ impl Dialect {
         }
         let end = find_near(delimiter, b'\n', &data[open..]).map(|at| open + at);
         let end = end.or(last.then_some(data.len()))?;
-        Some(Ok(Field { bytes: data[open..end].trim_ascii(), quoted: false, end }))
+        Some(Ok(Field { bytes: data[open..end].trim_ascii(), quoted: false, escapes: false, end }))
     }
 
     /// The length of the whole rows at the front of `data`, which has more after it.
     pub fn whole_rows(self, data: &[u8]) -> usize {
-        let mut at = if self.quotes { self.regular_rows(data) } else { return lines::ended(data) };
+        if !self.quotes {
+            return lines::ended(data);
+        }
+        let mut at = if self.escapes { 0 } else { self.regular_rows(data) };
         // Only a row with a quotation mark can be more than a line.
         while let Some(quote) = memchr::memchr(b'"', &data[at..]) {
             at += lines::ended(&data[at..at + quote]);
@@ -213,6 +255,18 @@ fn closing_quote(data: &[u8], open: usize) -> Option<usize> {
     }
 }
 
+/// The first quotation mark after `open` that is neither doubled nor escaped.
+fn unescaped_quote(data: &[u8], open: usize) -> Option<usize> {
+    let mut at = open + 1;
+    loop {
+        at += find_near(b'"', b'\\', data.get(at..)?)?;
+        if data[at] == b'"' && data.get(at + 1) != Some(&b'"') {
+            return Some(at);
+        }
+        at += 2;
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -227,14 +281,15 @@ mod tests {
         #[test]
         fn whole_rows_end_where_the_parser_stops(
             regular in prop::collection::vec(select(&["ab,", ",", "c\n", "\"x\ny\",", "\"\"\"\"\r\n", "\"\"\n", "\"1,\n\"\"\n\"\n"][..]), 0..90),
-            strays in prop::collection::vec((any::<prop::sample::Index>(), select(&b"\", \r\n"[..])), 0..3),
+            strays in prop::collection::vec((any::<prop::sample::Index>(), select(&b"\", \r\n\\"[..])), 0..3),
             delimiter in select(&[Some(b','), Some(b'\t'), None][..]),
+            escapes in any::<bool>(),
         ) {
             let mut data = regular.concat().into_bytes();
             for (at, byte) in strays {
                 data.insert(at.index(data.len() + 1), byte);
             }
-            let (dialect, mut at) = (Dialect::new(delimiter, true), 0);
+            let (dialect, mut at) = (Dialect { escapes, ..Dialect::new(delimiter, &Reading::default()) }, 0);
             while let Some((length, _)) = dialect.row(Rest { data: &data[at..], last: false }, |_| {}) {
                 at += length;
             }

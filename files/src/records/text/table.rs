@@ -64,6 +64,12 @@ impl Table {
             if has_returns && !field.quoted && first_inner_return(field.bytes).is_some() {
                 doubt = Some(Doubt::Return);
             }
+            if !field.quoted
+                && field.bytes.starts_with(b"\"")
+                && self.dialect.misses_escape(field.bytes)
+            {
+                doubt = Some(Doubt::Escapes);
+            }
             quoted |= field.quoted;
             count += 1;
             if !field.bytes.is_empty() {
@@ -75,7 +81,7 @@ impl Table {
             doubt = Some(Doubt::Quotes);
         }
         let piece = match whole {
-            Err(cause) => Err(cause.into()),
+            Err(cause) => Err(Message::from(cause) + self.escape_hint(data)),
             Ok(()) if self.columns.is_empty() => Ok(Piece::data(lines::content(row), None)),
             // In a table of one column, `""` is how a row with no text differs from no row.
             Ok(()) if filled == 0 && !(most == 1 && quoted) => Ok(Piece::of(Role::Filler)),
@@ -85,6 +91,7 @@ impl Table {
                     Some(Doubt::Return) => {
                         message!("; <newline=any> ends a row at a carriage return")
                     }
+                    _ if self.dialect.misses_escape(row) => self.escape_hint(row),
                     _ if quoted && self.dialect.lenient => {
                         message!("; <no-quotes> reads quotation marks as text")
                     }
@@ -123,6 +130,15 @@ impl Table {
             }
         };
         Some((length, piece.map(|piece| Piece { doubt, ..piece })))
+    }
+
+    /// What to add to the cause of a broken row, which starts `text`.
+    #[cold]
+    fn escape_hint(&self, text: &[u8]) -> Message {
+        // The cell that is broken may run on for some lines.
+        let is_likely = self.dialect.misses_escape(&text[..text.len().min(1 << 16)]);
+        let hint = || message!("; <escaped-quotes> reads \\\" as Spark writes it");
+        is_likely.then(hint).unwrap_or_default()
     }
 
     fn text<'a>(&self, row: &'a [u8], cell: &Cell, scratch: &'a mut Vec<u8>) -> &'a [u8] {
