@@ -88,7 +88,7 @@ pub use estimate::{Comparison, Estimate, Estimator};
 pub use format::SketchKind;
 pub use hash::{Family, HashFunction, PolyHash, TwoLevelHash};
 pub use kernel::Backend;
-pub use key::{Items, Key, Keyer, Shingler, Strings};
+pub use key::{Items, Key, Keyer, Shingler, Strings, push_token_keys};
 pub use lsh::dedup;
 #[doc(hidden)]
 pub use lsh::dedup as dedup_parts;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use minwise::{Items, Keyer, Shingler, Sketch, SketchKind, Strings};
+use minwise::{Items, Keyer, Shingler, Sketch, SketchKind, Strings, push_token_keys};
 
 use crate::aligned::{Aligned, RUN, is_blank};
 use crate::column::{Column, Layout};
@@ -28,6 +28,7 @@ type Sink<'a> = dyn FnMut(&[u64]) + 'a;
 /// | `ints` | one integer |
 /// | `numbers`, `times`, `uuids` | one such value, or text that spells one |
 /// | `lines` | one string, and no item if it is blank; or the spelling of any type but an integer |
+/// | `tokens:N` | a list, whose elements are keyed as `keys` and then taken N in a row |
 /// | any other | a document, which a [`Shingler`] cuts |
 ///
 /// Each call fails for a value of another type, or for a row that is out of range. The keys of the
@@ -39,6 +40,8 @@ pub struct KeyReader {
     items: Items,
     keyer: Keyer,
     shingler: Option<Shingler>,
+    /// For `tokens:N`, that N and the reader of the tokens.
+    tokens: Option<(u8, Box<KeyReader>)>,
     aligned: Aligned,
     for_sets: bool,
     marks: Option<Marks>,
@@ -52,9 +55,28 @@ impl KeyReader {
     /// If the length of a shingle or k-mer is out of range.
     pub fn new(items: Items, keyer: Keyer) -> minwise::Result<Self> {
         let whole = items.is_typed() || matches!(items, Items::Keys | Items::Lines);
-        let shingler = if whole { None } else { Some(Shingler::with_keyer(items, keyer)?) };
+        let tokens = match items {
+            Items::Tokens(length @ 1..) if keyer.is_default() => {
+                Some((length, Box::new(Self::new(Items::Keys, keyer)?)))
+            }
+            _ => None,
+        };
+        let shingler = if whole || tokens.is_some() {
+            None
+        } else {
+            Some(Shingler::with_keyer(items, keyer)?)
+        };
         let aligned = Aligned::new(items, keyer);
-        Ok(Self { keys: Vec::new(), items, keyer, shingler, aligned, for_sets: false, marks: None })
+        Ok(Self {
+            keys: Vec::new(),
+            items,
+            keyer,
+            shingler,
+            tokens,
+            aligned,
+            for_sets: false,
+            marks: None,
+        })
     }
 
     /// The reader whose keys are for `sketch`: it has its items and its hash function's keyer, and is
@@ -155,6 +177,21 @@ impl KeyReader {
         self.shingler.is_some()
     }
 
+    /// Whether each value is a list of tokens, whose order counts.
+    pub fn has_tokens(&self) -> bool {
+        self.tokens.is_some()
+    }
+
+    /// Appends the keys of one list, whose elements `fill` pushes into the reader that it is given.
+    pub fn push_list<E>(
+        &mut self,
+        fill: impl FnOnce(&mut Self) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let Some((length, tokens)) = &mut self.tokens else { return fill(self) };
+        tokens.keys.clear();
+        fill(tokens).map(|()| push_token_keys(&tokens.keys, *length, &mut self.keys))
+    }
+
     /// Appends the keys of one value.
     #[inline]
     pub fn push<'a>(&mut self, value: impl Into<Scalar<'a>>) -> Result<()> {
@@ -236,6 +273,13 @@ impl KeyReader {
                 self.push_parts(column, rows.clone(), 1..rows.len() + 1, ends)
             });
         }
+        if self.has_tokens() {
+            return rows.into_iter().try_for_each(|row| {
+                let (tokens, range) = column.list(row)?;
+                self.push_list(|it| it.push_range(tokens, range))
+                    .map(|()| ends.push(self.keys.len()))
+            });
+        }
         // Lists that follow one another in memory go to the kernel together.
         let (mut items, mut span, mut cuts) = (column, 0..0, Vec::new());
         for row in rows {
@@ -281,7 +325,7 @@ impl KeyReader {
     }
 
     /// Hands the keys of some rows to `sink`, in runs that stay in the cache. Some are held back
-    /// until [`finish`](Self::finish). A list is refused.
+    /// until [`finish`](Self::finish). A list is refused, unless it is of tokens.
     pub fn stream(
         &mut self,
         column: &Column,
@@ -290,6 +334,9 @@ impl KeyReader {
     ) -> Result<()> {
         column.check(&rows)?;
         match &column.layout {
+            _ if self.has_tokens() && column.has_lists() => {
+                return self.stream_lists(column, rows, sink);
+            }
             Layout::Integers(integers) if column.nulls.is_none() && self.aligned.takes_ints() => {
                 if let Some(keys) = integers.as_keys().filter(|_| self.keyer.is_default()) {
                     self.drain(sink);
@@ -330,8 +377,17 @@ impl KeyReader {
         if !column.has_lists() {
             return self.stream(column, 0..column.len(), sink);
         }
+        self.stream_lists(column, 0..column.len(), sink)
+    }
+
+    fn stream_lists(
+        &mut self,
+        column: &Column,
+        rows: Range<usize>,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
         let mut ends = Vec::new();
-        runs(0..column.len(), LISTS).try_for_each(|rows| {
+        runs(rows, LISTS).try_for_each(|rows| {
             ends.clear();
             self.push_rows(column, rows, &mut ends).map(|()| self.drain_if_full(sink))
         })
@@ -391,6 +447,7 @@ impl KeyReader {
             Items::Numbers => "numbers",
             Items::Times => "dates, times and durations",
             Items::Uuids => "UUIDs",
+            Items::Tokens(_) => "lists of tokens",
             _ => "str or bytes",
         };
         Error::Type(format!("items=\"{}\" takes {wanted}, not {}", self.items, value.title()))

@@ -16,8 +16,8 @@ const DEFAULT_COEFFICIENTS: usize = 1 << 21;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Sketch")]
 pub struct Shared {
-    /// What an item is: lines, folded, ints, numbers, times, uuids, words:N, chars:N, kmers:N or
-    /// aa:N; raw-words:N and raw-chars:N keep case and spelling [default: lines; the type of a
+    /// What an item is: lines, folded, ints, numbers, times, uuids, words:N, chars:N, kmers:N,
+    /// aa:N or, of a list, tokens:N; raw-words:N and raw-chars:N keep case and spelling [default: lines; the type of a
     /// column; kmers:21 for DNA and RNA; aa:9 for proteins; words:5 in dedup]
     #[arg(long, value_name = "KIND")]
     pub items: Option<Items>,

@@ -9,12 +9,12 @@ use crate::message::{Terminal, note};
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Input", group = clap::ArgGroup::new("table").multiple(true))]
 pub struct ReadingFlags {
-    /// Read JSON, and take this field; a.b reaches into an object. Repeat it for one record of
-    /// several values
-    #[arg(long, value_name = "NAME", conflicts_with = "column")]
+    /// Take this field of JSON, or this column of a table. a.b reaches into objects and through lists,
+    /// and a[role=user].b takes only those elements. Repeat it for one record of several values
+    #[arg(long, value_name = "NAME", group = "table")]
     pub field: Vec<String>,
-    /// Read CSV, TSV, Parquet or Arrow, and take this column: its name, or its number from 1. Repeat
-    /// it for one record of several values
+    /// The same; a column may also be given by its number from 1. With both flags, --field is for
+    /// JSON and --column for CSV, TSV, Parquet and Arrow
     #[arg(long, value_name = "NAME", group = "table")]
     pub column: Vec<String>,
     /// lines, jsonl, json, csv, tsv, fasta, fastq, parquet or arrow [default: detected]

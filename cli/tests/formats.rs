@@ -49,8 +49,7 @@ fn json_fields() {
     assert_items(&deep, "--field t", &["x"]);
 
     for (line, cause) in [
-        (r#"{"u": 1}"#, "line 2: there is no field \"t\""),
-        (r#"{"t": ["a"]}"#, "is an array"),
+        (r#"{"t": [{}]}"#, "line 2: field \"t\" is an object"),
         (r#"{"t": 1NaN}"#, "at column 8"),
         (r#"{"t": {}}"#, "is an object"),
         (r#"{"t": 1, "t": 2}"#, "twice"),

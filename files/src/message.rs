@@ -12,12 +12,12 @@ use std::ops::Add;
 /// use minwise_files::{Opened, Reading};
 ///
 /// let mut reading = Reading::default();
-/// (reading.format, reading.fields) = (Some("csv".parse()?), vec!["user".into()]);
+/// (reading.format, reading.fields) = (Some("fasta".parse()?), vec!["user".into()]);
 /// let error = Opened::from_reader("visits", &b""[..], &reading, None).err().unwrap();
-/// assert_eq!(error.to_string(), "--format csv takes --column, not --field");
+/// assert_eq!(error.to_string(), "--format fasta has no fields or columns");
 ///
 /// let keywords = error.message().spelled(|name, value| format!("{name}={}", value.unwrap_or("")));
-/// assert_eq!(keywords, "format=csv takes column=, not field=");
+/// assert_eq!(keywords, "format=fasta has no fields or columns");
 /// # Ok::<(), minwise_files::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

@@ -16,6 +16,7 @@ use crate::input::stream::newline::Newline;
 use crate::message::{Message, message};
 use crate::observer::Observer;
 use crate::records::all_skipped::{FileSkips, FolderSkips};
+use crate::records::presence::Presence;
 
 /// Skipped records beyond these are counted but not named.
 pub(crate) const NAMED: usize = 10;
@@ -29,9 +30,11 @@ const ALIKE: usize = 3;
 pub struct Reading {
     /// The format, whatever the name and the content suggest.
     pub format: Option<Format>,
-    /// The fields of a JSON object that make a record; `a.b` reaches into an object.
+    /// The paths that make a record: `a.b` reaches into objects and through lists, and
+    /// `a[role=user].b` takes only some elements. If there are `columns` too, these are for JSON.
     pub fields: Vec<String>,
-    /// The columns of a table that make a record, by name or by number from 1.
+    /// The columns of a table that make a record, by name or by number from 1, or paths. If there
+    /// are `fields` too, these are for tables.
     pub columns: Vec<String>,
     /// A further field or column, whose value is each record's [label](crate::Record::label).
     pub label: Option<String>,
@@ -69,6 +72,8 @@ pub struct Reading {
     pub(crate) folder_skips: Option<Arc<FolderSkips>>,
     /// and of the file being read.
     pub(crate) file_skips: Option<Arc<FileSkips>>,
+    /// Which of the chosen fields the file in hand turns out to have.
+    pub(crate) presence: Option<Arc<Presence>>,
     account: Arc<Account>,
 }
 
@@ -177,6 +182,18 @@ impl Reading {
     /// The fields or columns that make a record's label.
     pub(crate) fn labels(&self) -> &[String] {
         if self.labels.is_empty() { self.label.as_slice() } else { &self.labels }
+    }
+
+    /// The same for one file, with the chosen paths as its fields if it is JSON, or else its columns.
+    pub(crate) fn for_format(&self, is_json: bool) -> Self {
+        let mut reading = self.clone();
+        let Self { fields, columns, .. } = &mut reading;
+        let (own, other) = if is_json { (fields, columns) } else { (columns, fields) };
+        let other = std::mem::take(other);
+        if own.is_empty() {
+            *own = other;
+        }
+        reading
     }
 
     /// Whether a field or a column was chosen.

@@ -11,11 +11,13 @@ use minwise_files::{Format, Input, Newline, Opened, Reading, RecordWriter, Sourc
 static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| tempfile::tempdir().unwrap().keep());
 
 /// The items, the format, the field or column, and a start that settles what is detected.
-const FORMATS: [(Items, Format, Option<&str>, &str); 10] = [
+const FORMATS: [(Items, Format, Option<&str>, &str); 12] = [
     (Items::Lines, Format::Lines, None, "a\n"),
     (Items::Ints, Format::Lines, None, "1\n"),
     (Items::Words(2), Format::Lines, None, "a\n"),
     (Items::Lines, Format::Jsonl, Some("a.b"), "{\"a\":{\"b\":1}}\n"),
+    (Items::Words(1), Format::Jsonl, Some("a[c=1].b"), "{\"a\":[{\"b\":1,\"c\":1}]}\n"),
+    (Items::Tokens(2), Format::Jsonl, Some("a"), "{\"a\":[1,2]}\n"),
     (Items::Lines, Format::Json, Some("a"), "[{\"a\":1},"),
     (Items::Lines, Format::Csv, Some("b"), "a,b\n"),
     (Items::Lines, Format::Tsv, Some("2"), "a\tb\n"),
@@ -32,6 +34,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     *(if is_table { &mut reading.columns } else { &mut reading.fields }) =
         Vec::from_iter(selected.map(String::from));
     (reading.skip_bad, reading.no_quotes) = (flags & 1 != 0, flags & 2 != 0);
+    reading.escaped_quotes = choice & 0x80 != 0 && !reading.no_quotes;
     reading.encoding = ["", "bytes", "shift_jis", "utf-16be"][usize::from(flags >> 6)].parse().ok();
     // Parquet and Arrow are other crates' to parse, and they do panic.
     let is_columnar =

@@ -120,7 +120,6 @@ def test_mistakes_name_their_cause(folder):
         (lambda: sketch_file(folder / "absent"), FileNotFoundError, "absent"),
         (lambda: sketch_file(fasta, colum="a"), TypeError, "colum"),
         (lambda: sketch_file(fasta, format="xml"), minwise.Error, "fasta"),
-        (lambda: sketch_file(fasta, field="a", column="b"), ValueError, "not both"),
         (lambda: sketch_file(fasta, threads=0), ValueError, "threads"),
         (lambda: sketch_file([fasta, folder / "p.faa"]), minwise.Error, "aa:9"),
         (lambda: Collection.from_files([fasta, fasta], each="record"), minwise.Error, '"a"'),

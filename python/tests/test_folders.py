@@ -9,7 +9,6 @@ import minwise
 import pyarrow as pa
 import pytest
 
-
 pytestmark = pytest.mark.filterwarnings("ignore:.*is read as plain text")
 
 
@@ -95,7 +94,7 @@ def test_globs_and_lists_name_inputs():
     with pytest.raises(FileNotFoundError, match="no file matches it"):
         minwise.sketch_file("in/*.csv")
 
-    listed = "in/b c.txt\r\n\r\nin/d/*.md\r\n"
+    listed = "in/b c.txt\r\n\r\n in/d/*.md \r\n"
     for content in (
         listed,
         listed.encode("utf-8-sig"),
@@ -144,3 +143,9 @@ def test_a_folder_of_save_to_disk_keeps_its_descriptions():
         (it.name, str(it.type)) for it in schema
     ]
     assert states[2]["_format_columns"] == schema.names
+
+
+def test_escapes_are_read_where_the_quotes_are_regular_too():
+    write({"escaped.csv": 'n,text\n1,"a\\\\b"\n', "plain.csv": "n,text\n1,a\\b\n"})
+    escaped = minwise.sketch_file("escaped.csv", column="text", escaped_quotes=True)
+    assert escaped == minwise.sketch_file("plain.csv", column="text")

@@ -341,10 +341,11 @@ def test_values_must_fit_the_kind_of_item(items, values):
         BottomK(items=items).extend(values)
 
 
-def test_tokens_are_not_taken_as_a_document():
-    for sets in ([["a", "b"]], pa.array([["a", "b"]])):
-        with pytest.raises(TypeError, match="one item or document"):
-            Signature.from_sets(sets, items="words:2")
+def test_each_string_of_a_list_is_a_document():
+    expected = Signature(items="words:2")
+    expected.extend(["a b c", "d"])
+    for sets in ([["a b c", "d"]], pa.array([["a b c", "d"]])):
+        assert list(Signature.from_sets(sets, items="words:2")) == [expected]
 
 
 @pytest.mark.parametrize(

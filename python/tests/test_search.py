@@ -103,7 +103,7 @@ def test_a_large_cluster_is_not_quadratic():
 def test_a_refused_set_adds_no_part_of_itself():
     documents = Deduplicator()
     with pytest.raises(TypeError):
-        documents.insert_all([[1, 2], [3, 1.5], [4]])
+        documents.insert_all([[1, 2], [3, object()], [4]])
     documents.insert_all([[1, 2]])
     assert [it.cluster for it in documents.clusters().members()] == [0, 0]
 

@@ -4,6 +4,7 @@ import datetime
 
 import minwise
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from minwise import BottomK, PolyHash, Rarity, Signature, Window
 from minwise.spark import _pairs, _sketches, near_duplicates, signatures, sketch, sketch_by
@@ -132,12 +133,12 @@ def test_signatures_of_two_seeds_are_refused(spark):
 def test_mistakes_are_refused_before_any_job(spark):
     frame = spark.sql("select 1 as n, 1.5 as x, 'a' as s, array('a') as tokens")
     for call, cause in [
-        (lambda: sketch(frame, "x"), "not decimal"),
+        (lambda: sketch(frame, "x", BottomK(items="ints")), "not decimal"),
         (lambda: sketch(frame, "s", BottomK(items="ints")), "takes integers"),
         (lambda: sketch(frame, "n", Window(8, 8)), "no order"),
         (lambda: sketch_by(frame, "tokens", "n"), "cannot group by"),
         (lambda: signatures(frame, "n", "s", Signature()), "arrays of tokens"),
-        (lambda: signatures(frame, "n", "tokens", Signature(items="words:2")), "documents"),
+        (lambda: signatures(frame, "n", "s", Signature(items="tokens:2")), "takes arrays"),
         (lambda: signatures(frame, "n", "n"), "strings or binary"),
     ]:
         with pytest.raises(TypeError, match=cause):
@@ -164,3 +165,40 @@ def test_csv_is_read_as_spark_writes_it(spark_session, tmp_path, separator):
     minwise.dedup(tmp_path / "in", output=tmp_path / "out", **options)
     back = spark_session.read.csv(str(tmp_path / "out"), header=True, sep=separator, multiLine=True)
     assert [row.text for row in back.collect()] == texts
+
+
+def test_chats_and_tokens_get_the_commands_verdicts(spark_session, tmp_path):
+    def chat(*texts):
+        roles = ["system", "user", "user"]
+        return [
+            [{"role": role, "content": text} for role, text in zip(roles, texts, strict=True)],
+            None,
+        ]
+
+    rules, story = (
+        " ".join(f"{word}{n}" for n in range(count)) for word, count in (("r", 600), ("w", 60))
+    )
+    chats = [
+        chat(rules, "hi", story),
+        chat(rules, "hi", story + " too"),
+        chat(rules, "hi", "no"),
+        None,
+    ]
+    ids = [[1, 2, 3], [3, 2, 1], [1, None, 2, 3], []]
+    table = pa.table({"id": range(4), "messages": chats, "ids": ids})
+    pq.write_table(table, tmp_path / "in.parquet")
+    frame = spark_session.read.parquet(str(tmp_path / "in.parquet"))
+    for path, items, expected in (
+        ("messages[role!=system].content", None, [0, 0, 2, 3]),
+        ("ids", "tokens:2", [0, 1, 0, 3]),
+    ):
+        found = minwise.spark.dedup(frame, "id", path, items=items).orderBy("id").collect()
+        ours = minwise.dedup(tmp_path / "in.parquet", column=path, items=items)
+        assert [it.minwise_cluster for it in found] == [it.cluster for it in ours] == expected
+        like = minwise.Signature(items=items or "words:5")
+        whole = minwise.sketch_file(tmp_path / "in.parquet", like, column=path)
+        assert minwise.spark.sketch(frame, path, like) == whole
+        signed = minwise.spark.signatures(frame, "id", path, items and like).collect()
+        for row in signed:
+            like.merge(minwise.from_bytes(row.signature))
+        assert like == whole

@@ -44,10 +44,13 @@ pub enum Items {
     Times,
     /// `uuids`: UUIDs, as their 16 bytes.
     Uuids,
+    /// `tokens:N`: runs of N elements of a list, with the keys of
+    /// [`push_token_keys`](crate::push_token_keys).
+    Tokens(u8),
 }
 
 /// In the order of the stored codes.
-const NAMES: [&str; 13] = [
+const NAMES: [&str; 14] = [
     "keys",
     "ints",
     "lines",
@@ -61,6 +64,7 @@ const NAMES: [&str; 13] = [
     "numbers",
     "times",
     "uuids",
+    "tokens",
 ];
 
 impl Items {
@@ -93,6 +97,7 @@ impl Items {
             Self::Numbers => [10, 0],
             Self::Times => [11, 0],
             Self::Uuids => [12, 0],
+            Self::Tokens(n) => [13, n],
         }
     }
 
@@ -112,6 +117,7 @@ impl Items {
             [10, 0] => Self::Numbers,
             [11, 0] => Self::Times,
             [12, 0] => Self::Uuids,
+            [13, n] => Self::Tokens(n),
             _ => return None,
         })
     }
@@ -143,14 +149,14 @@ impl FromStr for Items {
         let (name, length) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
         let code = match (NAMES.iter().position(|&known| known == name), length) {
             (Some(code @ (..3 | 9..=12)), None) => Some([code as u8, 0]),
-            (Some(code @ 3..9), Some(n)) => n.parse().ok().map(|n| [code as u8, n]),
+            (Some(code @ (3..9 | 13)), Some(n)) => n.parse().ok().map(|n| [code as u8, n]),
             _ => None,
         };
         let unknown = || {
             Error::invalid(format!(
                 "unknown kind of item {text:?}: choose lines, folded, ints, numbers, times, uuids, \
-                 keys, words:N, chars:N, raw-words:N or raw-chars:N with N up to 255, or kmers:N \
-                 or aa:N with N up to 64"
+                 keys, words:N, chars:N, raw-words:N, raw-chars:N or tokens:N with N up to 255, or \
+                 kmers:N or aa:N with N up to 64"
             ))
         };
         code.and_then(Self::from_code).ok_or_else(unknown)?.checked()

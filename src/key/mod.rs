@@ -12,9 +12,11 @@ mod shingler;
 mod strings;
 #[cfg(feature = "text")]
 mod text;
+mod tokens;
 
 pub use items::Items;
 pub use keyer::Keyer;
 pub use plain::Key;
 pub use shingler::Shingler;
 pub use strings::Strings;
+pub use tokens::push_token_keys;

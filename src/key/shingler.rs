@@ -89,6 +89,9 @@ impl Shingler {
         let cutter = match items.checked()? {
             Items::Kmers(k) => Cutter::Kmers(Kmers::new(k)),
             Items::AminoAcids(k) => Cutter::Proteins(Proteins::new(k)),
+            Items::Tokens(_) => {
+                return Err(Error::invalid(format!("{items} are runs of a list, and not of text")));
+            }
             Items::Keys
             | Items::Lines
             | Items::Ints

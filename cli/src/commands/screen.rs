@@ -10,9 +10,9 @@ use serde_json::{Value, json};
 
 use crate::cell::{push_fixed, push_name};
 use crate::flags::Shared;
+use crate::input_list::InputList;
 use crate::message::note;
 use crate::output::{self, Report, estimate_json};
-use crate::input_list::InputList;
 use crate::reading::{ReadingFlags, report_skipped};
 
 #[derive(clap::Args)]

@@ -1,7 +1,7 @@
 //! An open input that holds records, and the ways to read it.
 
 use minwise::{AnySketch, Items, Keyer, Sketch};
-use minwise_arrow::KeyReader;
+use minwise_arrow::{KeyReader, Kind};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::detect::decide::{Detected, Remark};
@@ -19,6 +19,7 @@ use crate::records::bad_records::InputContext;
 use crate::records::chunk::{Chunks, Cuts};
 use crate::records::columnar::file::ColumnarFile;
 use crate::records::columnar::rows::RowChunks;
+use crate::records::presence::Presence;
 use crate::records::text::cut::TextChunks;
 use crate::records::text::document::Document;
 use crate::records::text::layout::Layout;
@@ -105,7 +106,7 @@ impl Input {
 
     /// The kind of item that its content calls for: `kmers:21` for bases, `aa:9` for proteins,
     /// `ints`, `numbers` or `times` for a column of those, and `lines` for one of booleans or of
-    /// lists of tokens. Text has none.
+    /// lists of tokens. Text has none, also in a list of objects.
     pub fn own_items(&self) -> Option<Items> {
         match &self.content {
             Content::Text(text) => text.found.items,
@@ -138,7 +139,15 @@ impl Input {
 
     /// Whether it has no value to tell its kind of item by, though it may have rows of nulls.
     pub(crate) fn lacks_values(&self) -> bool {
-        self.is_void() || matches!(&self.content, Content::Columnar(file) if file.is_all_null())
+        self.is_void()
+            || match &self.content {
+                Content::Text(text) => {
+                    text.buffer.is_last()
+                        && text.found.lists.is_some_and(|it| it.kind == Kind::Nulls)
+                }
+                Content::Columnar(file) => file.is_all_null(),
+                Content::Unreadable(_) => false,
+            }
     }
 
     pub(crate) fn value_type(&self) -> ValueType {
@@ -248,6 +257,26 @@ impl Input {
             let one = if items == Items::Ints { "integer" } else { "such item" };
             return usage(message!("several values are not one {}: give <items=lines>", one));
         }
+        if matches!(items, Items::Tokens(_)) && !is_void {
+            let can_have_lists = match &content {
+                Content::Text(text) => {
+                    matches!(text.found.syntax(), Syntax::Json(..) | Syntax::JsonLines(_))
+                        && reading.selected().len() == 1
+                }
+                Content::Columnar(file) => {
+                    file.selection.list_type().is_some() || file.is_all_null()
+                }
+                Content::Unreadable(_) => true,
+            };
+            if !can_have_lists {
+                return usage(message!(
+                    "<items={}> takes one field or column of lists, which {} does not give; \
+                     <items=raw-words:N> cuts text",
+                    items,
+                    name
+                ));
+            }
+        }
         if reading.int32 {
             if reading.keyer.is_default() {
                 return usage(message!("<int32> is for Theta sketches: give <as=theta>"));
@@ -263,6 +292,9 @@ impl Input {
         }
         let reader = if way == Way::Distinct { reader.for_sets() } else { reader };
         let is_whole = matches!(way, Way::Set | Way::Distinct);
+        if reading.has_rows() && !reading.is_silenced() {
+            reading.presence = Some(Presence::new(&name, &reading).into());
+        }
         let context = || InputContext::new(name.clone(), reading.clone(), reader.clone());
         let (mut cuts, mut document) = (Cuts::Done, None);
         match content {

@@ -69,7 +69,10 @@ fn listed(list: &Path) -> Result<Vec<PathBuf>> {
     // `find -print0` ends each path with a zero byte, and then a path may hold anything else.
     let ends: &[u8] = if bytes.contains(&0) { b"\0" } else { b"\r\n" };
     let lines = bytes.split(|it| ends.contains(it)).filter(|it| !it.trim_ascii().is_empty());
-    let paths: Vec<_> = lines.map(path_of).collect();
+    // Spaces around a path are part of it only if there is such a file.
+    let exact = |line| Some(path_of(line)).filter(|it| it.symlink_metadata().is_ok());
+    let paths: Vec<_> =
+        lines.map(|it| exact(it).unwrap_or_else(|| path_of(it.trim_ascii()))).collect();
     if paths.is_empty() {
         return Err(Error::new(ErrorKind::Unreadable, "it lists no input").at(name));
     }

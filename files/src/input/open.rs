@@ -25,8 +25,9 @@ use crate::input::stream::unpack;
 use crate::message::message;
 use crate::options::Reading;
 use crate::records::columnar::file::ColumnarFile;
-use crate::records::text::lines;
+use crate::records::lists::ListType;
 use crate::records::text::piece::Rest;
+use crate::records::text::{lines, values};
 
 /// The head grows up to this to take in the header of a very wide table.
 const LONGEST_HEAD: usize = 16 << 20;
@@ -121,7 +122,7 @@ impl Opening<'_> {
         let content = match (reading.format, binary::columnar(head), claimed) {
             (None, Some(format), _) | (Some(format @ (Format::Parquet | Format::Arrow)), ..) => {
                 let file = self.file.clone().filter(|_| layers.is_empty());
-                ColumnarFile::open(format, buffer, file, reading)?
+                ColumnarFile::open(format, buffer, file, &reading.for_format(false))?
                     .map_or_else(Content::Unreadable, Content::Columnar)
             }
             (None, ..) if head.is_empty() && named.is_never_empty() => {
@@ -139,7 +140,14 @@ impl Opening<'_> {
             }
             _ => self.text(buffer, &named, &mut remarks)?,
         };
-        let (size, reading) = (self.size, reading.clone());
+        let (is_json, lists) = match &content {
+            Content::Text(text) => (text.found.format.is_akin_to(Format::Json), text.found.lists),
+            Content::Columnar(file) => (false, file.selection.list_type()),
+            Content::Unreadable(_) => (false, None),
+        };
+        let of_lists = lists.filter(|_| self.items.is_none()).and_then(ListType::remark);
+        remarks.extend(of_lists.map(|it| ("lists", it)));
+        let (size, reading) = (self.size, reading.for_format(is_json));
         Ok(Opened::Raw(Box::new(Input { name, size, reading, layers, remarks, content })))
     }
 
@@ -191,6 +199,15 @@ impl Opening<'_> {
             && !buffer.is_last()
             && buffer.data().len() < LONGEST_HEAD
             && memchr::memchr_iter(b'\n', buffer.data()).nth(1).is_none()
+        {
+            buffer.grow()?;
+        }
+        // The first object of JSON tells whether a field holds lists.
+        while reading.has_rows()
+            && !buffer.is_last()
+            && buffer.data().len() < LONGEST_HEAD
+            && matches!(buffer.data().trim_ascii_start(), [b'{' | b'[', ..])
+            && values::first_object(buffer.data()).is_empty()
         {
             buffer.grow()?;
         }

@@ -113,6 +113,10 @@ impl<'a> Batcher<'a> {
     #[inline]
     pub fn push(&mut self, record: &Record<'_>, label: &[u8]) -> Result<()> {
         let text = record.text();
+        // The keys of the strings that wait must come first.
+        if self.strings.len() > 0 && record.ready_keys().is_some() {
+            self.flush()?;
+        }
         match (record.ready_keys(), &mut self.consumer) {
             (Some(&[key]), _) => self.reader.keys.push(key),
             (Some(keys), _) => self.reader.keys.extend_from_slice(keys),

@@ -30,6 +30,7 @@ impl Chunks {
     /// Gives no more chunks, after a failure.
     pub(crate) fn stop(&mut self) {
         (self.cuts, self.reading.file_skips) = (Cuts::Done, None);
+        self.reading.presence = None;
     }
 }
 
@@ -49,6 +50,14 @@ impl Iterator for Chunks {
                 Ok(Some(body))
             }
             (Ok(None), Some(file)) => file.finish(false, &self.reading).map(|()| None),
+            (next, _) => next,
+        };
+        let next = match (next, &self.reading.presence) {
+            (Ok(Some(body)), Some(presence)) => {
+                presence.start_chunk();
+                Ok(Some(body))
+            }
+            (Ok(None), Some(presence)) => presence.finish(&self.reading).map(|()| None),
             (next, _) => next,
         };
         if !matches!(next, Ok(Some(_))) {
@@ -106,9 +115,10 @@ impl Chunk {
         self.finish(has_record)
     }
 
-    /// Fails if this was the last chunk of an input whose records were all skipped.
+    /// Fails if this was the last chunk of an input whose records were all skipped, or lack a field.
     fn finish(&self, has_record: bool) -> Result<()> {
         let reading = &self.context().reading;
+        reading.presence.as_ref().map_or(Ok(()), |presence| presence.finish(reading))?;
         reading.file_skips.as_ref().map_or(Ok(()), |file| file.finish(has_record, reading))
     }
 

@@ -4,5 +4,8 @@ pub mod all_skipped;
 pub mod bad_records;
 pub mod chunk;
 pub mod columnar;
+pub mod lists;
+pub mod path;
+pub mod presence;
 pub mod record;
 pub mod text;

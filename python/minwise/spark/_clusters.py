@@ -11,10 +11,11 @@ from pyspark.sql import Column, DataFrame, Window, functions, types
 
 from minwise._minwise import HashFunction, _Rule
 from minwise.spark._checkpoints import Checkpoints
-from minwise.spark._columns import as_column, has_shingles, holds_arrays
+from minwise.spark._columns import as_column, holds_arrays
 from minwise.spark._components import components
 from minwise.spark._containment import contained
 from minwise.spark._keep import rank, with_keepers
+from minwise.spark._paths import default_items, values_of
 
 Batches = Iterable[pyarrow.RecordBatch]
 
@@ -60,8 +61,9 @@ def dedup(
     row of `against` that has at least `min_items`. `minwise_containment` is that share, in place of
     `minwise_jaccard` and `minwise_chained`. `against_field` is the reference's own `column`.
 
-    Ids are unique and not null. By default a string is cut as `words:5`, and an array is a set of
-    tokens. The work is done before the call returns.
+    Ids are unique and not null. `column` may be a path, such as `messages[role=user].content`. By
+    default a string is cut as `words:5`, and so is text in an array of structs; any other array is
+    a set of tokens. The work is done before the call returns.
     """
     if against is None and (against_only or containment or against_field is not None):
         name = "against_only" if against_only else "containment" if containment else "against_field"
@@ -78,14 +80,14 @@ def dedup(
         threshold = 0.7
     if taken := {name.lower() for name in frame.columns} & {PREFIX + name for name in added}:
         raise ValueError(f"the result has its own column `{min(taken)}`: drop or rename it first")
-    theirs = as_column(column if against_field is None else against_field)
-    rows = _rows(frame, against, as_column(id), as_column(column), theirs)
-    ranks = rank(frame, as_column(id), as_column(column), keep)
-    arrays = isinstance(rows.schema["value"].dataType, types.ArrayType)
-    items = items or ("keys" if arrays else "words:5")
+    values, is_of_objects = values_of(frame, column)
+    own = column if against_field is None else against_field
+    theirs = values if against is None else values_of(against, own)[0]
+    rows = _rows(frame, against, as_column(id), values, theirs)
+    ranks = rank(frame, as_column(id), values, keep)
+    items = items or default_items(frame, values, is_of_objects)
     rule = _Rule(k, hash, threshold, items)
-    if holds_arrays(rows, rows["value"], items) and has_shingles(items):
-        raise TypeError(f"items={items!r} takes documents, not arrays")
+    holds_arrays(rows, rows["value"], items)
 
     with Checkpoints() as checkpoints:
         nodes = _numbered(rows, checkpoints)

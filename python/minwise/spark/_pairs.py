@@ -8,6 +8,7 @@ from pyspark.sql import Column, DataFrame, Window, functions, types
 
 from minwise._minwise import Banding, Signature
 from minwise.spark._columns import as_column, has_kmers, has_shingles, holds_arrays
+from minwise.spark._paths import default_items, values_of
 
 Batches = Iterable[pyarrow.RecordBatch]
 
@@ -21,18 +22,18 @@ def signatures(
     """The columns `id` and `signature`, the stored form of each row's `minwise.Signature`.
 
     `like` gives the settings. By default there are 128 slots, a string is cut into shingles of five
-    words, and an array is a set of tokens. A null is an empty document. Ids must be unique.
+    words, as is text in an array of structs, and any other array is a set of tokens. `column` may
+    be a path, as in `dedup`. A null is an empty document. Ids must be unique.
     """
-    rows = frame.select(as_column(id).alias("id"), as_column(column).alias("value"))
-    arrays = isinstance(rows.schema["value"].dataType, types.ArrayType)
+    values, is_of_objects = values_of(frame, column)
+    rows = frame.select(as_column(id).alias("id"), values.alias("value"))
     if like is None:
-        like = Signature(items="keys" if arrays else "words:5")
+        like = Signature(items=default_items(frame, values, is_of_objects))
     if not isinstance(like, Signature):
         raise TypeError(f"`like` must be a minwise.Signature, not {like!r}")
     k, function, items = like.k, like.hash_function, like.items
-    if holds_arrays(rows, rows["value"], items) == has_shingles(items) and items != "folded":
-        wanted = "documents, not arrays" if arrays else "arrays of tokens, not single values"
-        raise TypeError(f"items={items!r} takes {wanted}")
+    if not (holds_arrays(rows, rows["value"], items) or has_shingles(items) or items == "folded"):
+        raise TypeError(f"items={items!r} takes arrays of tokens, not single values")
 
     def sign(batches: Batches) -> Iterator[pyarrow.RecordBatch]:
         for batch in batches:

@@ -9,7 +9,8 @@ import pyarrow
 from pyspark.sql import Column, DataFrame, functions, types
 
 from minwise._minwise import BottomK, Median, MinCount, MinHash, Rarity, Scaled, Signature
-from minwise.spark._columns import as_column, holds_arrays
+from minwise.spark._columns import as_column, has_tokens, holds_arrays
+from minwise.spark._paths import values_of
 
 Mergeable: TypeAlias = BottomK | Scaled | MinCount | Rarity | Median | MinHash | Signature
 Kind = TypeVar("Kind", BottomK, Scaled, MinCount, Rarity, Median, MinHash, Signature)
@@ -73,8 +74,8 @@ def _sketch_groups(
     frame: DataFrame, keys: list[Column], column: str | Column, empty: Mergeable
 ) -> DataFrame:
     """The columns key0, key1, … and `sketch`, with one row for each group."""
-    values = as_column(column)
-    if holds_arrays(frame, values, empty.items):
+    values = values_of(frame, column)[0]
+    if holds_arrays(frame, values, empty.items) and not has_tokens(empty.items):
         values = functions.explode_outer(values)
     named = [key.alias(f"key{at}") for at, key in enumerate(keys)]
     rows = frame.select(*named, values.alias("value"))

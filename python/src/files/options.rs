@@ -36,9 +36,6 @@ pub fn set(reading: &mut Reading, name: &str, value: &Bound<'_, PyAny>) -> Resul
         "skip_bad" => reading.skip_bad = value.extract()?,
         _ => return Err(type_error(format!("unexpected keyword argument {name:?}"))),
     }
-    if !reading.fields.is_empty() && !reading.columns.is_empty() {
-        return Err(value_error("give `field` or `column`, not both"));
-    }
     if reading.quotes && reading.no_quotes {
         return Err(value_error("give `quotes` or `no_quotes`, not both"));
     }

@@ -8,7 +8,6 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::job::Runner;
-use super::options;
 use crate::error::Result;
 use crate::estimate::Estimate;
 
@@ -37,8 +36,8 @@ pub fn screen_paths(
     seed: Option<u64>,
     options: Option<&Bound<'_, PyDict>>,
 ) -> Result<Vec<ScreenMatch>> {
-    let mut job = Job::new([references].into_iter().chain(options::paths(inputs)?));
     let (runner, mut screen) = (Runner::new(options)?, Screen::default());
+    let mut job = Job::new([references].into_iter().chain(runner.inputs(inputs)?));
     job.reading = runner.reading.clone();
     (job.settings.items, job.settings.seed) = (items.map(str::parse).transpose()?, seed);
     (job.settings.k, job.settings.scaled) = (k, scaled.map(NonZeroU64::get));

@@ -5,7 +5,6 @@ use std::ops::Range;
 use minwise::{Items, Key};
 use minwise_files::arrow::{Column, KeyReader, Scalar};
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyBytes, PyMemoryView, PyString};
 
 use super::objects::{self, RUN};
 use super::source::{Source, bare_string};
@@ -22,7 +21,7 @@ const LISTS: usize = 16;
 /// What each row must be.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Row {
-    /// A collection of items or, if the reader cuts documents, one document.
+    /// A collection of items or, if the reader cuts documents, one document or several.
     Set,
     /// The same, but a document without a shingle, such as a short read, is one item. Were it none,
     /// it would be a duplicate of all other such documents.
@@ -68,7 +67,7 @@ impl Rows<'_, '_> {
                 detached(py, column.len(), step, |rows| self.read_column(&column, rows))
             }),
             Source::Objects(all) if has_documents && self.row != Row::Any => {
-                objects::documents(&all, &mut |document| self.read_document(document))
+                objects::documents(&all, true, &mut |documents| self.read_documents(documents))
             }
             Source::Objects(all) => all.try_iter()?.try_for_each(|row| {
                 self.read_object(&row?)?;
@@ -83,16 +82,23 @@ impl Rows<'_, '_> {
     }
 
     fn read_object(&mut self, row: &Bound<'_, PyAny>) -> Result<()> {
-        if row.is_none() || self.row == Row::Any && is_single(row)? {
+        if row.is_none() || self.row == Row::Any && objects::is_single(row)? {
             return Ok(self.reader.push(Held::of(row)?.scalar())?);
         }
-        match Source::of(row)? {
-            Source::Objects(all) => objects::items(&all, &mut self.reader, &mut |_| Ok(())),
-            Source::Columns(mut chunks) => chunks.try_for_each(|column| {
-                let column = column?;
-                Ok(self.reader.push_range(&column, 0..column.len())?)
-            }),
+        objects::list(row, &mut self.reader)
+    }
+
+    /// One row of several documents, such as the turns of a chat.
+    fn read_documents(&mut self, documents: &[Held]) -> Result<()> {
+        let Some((last, others)) = documents.split_last() else {
+            return self.read_document(Scalar::Null);
+        };
+        others.iter().try_for_each(|it| self.reader.push(it.scalar()))?;
+        if others.is_empty() {
+            return self.read_document(last.scalar());
         }
+        self.reader.push(last.scalar())?;
+        self.read_document(Scalar::Null)
     }
 
     fn read_document(&mut self, document: Scalar<'_>) -> Result<()> {
@@ -110,7 +116,7 @@ impl Rows<'_, '_> {
 
     fn read_column(&mut self, column: &Column, mut rows: Range<usize>) -> Result<()> {
         let has_documents = self.reader.has_documents();
-        if self.row != Row::Any && has_documents {
+        if self.row != Row::Any && has_documents && !column.has_lists() {
             return rows.try_for_each(|row| self.read_document(column.scalar(row)?));
         }
         if self.row != Row::Any && !column.has_lists() {
@@ -144,13 +150,4 @@ impl Rows<'_, '_> {
         self.offsets.truncate(1);
         taken.and_then(|()| Ok(self.interrupts.check()?))
     }
-}
-
-fn is_single(row: &Bound<'_, PyAny>) -> PyResult<bool> {
-    Ok(row.is_instance_of::<PyString>()
-        || row.is_instance_of::<PyBytes>()
-        || row.is_instance_of::<PyByteArray>()
-        || row.is_instance_of::<PyMemoryView>()
-        || row.is_instance_of::<pyo3::types::PyInt>()
-        || !row.hasattr(pyo3::intern!(row.py(), "__iter__"))?)
 }

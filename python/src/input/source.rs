@@ -121,17 +121,35 @@ impl<'py> Source<'py> {
         let (py, options) = (object.py(), PyDict::new(object.py()));
         options.set_item("copy", false)?;
         let series = py.import("pandas")?.call_method("Series", (object,), Some(&options))?;
-        match series.call_method0("__arrow_c_stream__") {
-            Ok(capsule) => Self::of_stream(&capsule),
-            // pandas cannot export without pyarrow, nor export objects of mixed types.
-            Err(error) if error.is_instance_of::<PyException>(py) => {
-                let objects = series.call_method1("astype", ("object",))?;
-                let present = objects.call_method0("notna")?;
-                Ok(Self::Objects(objects.call_method1("where", (present, py.None()))?))
+        if !holds_unordered(&series)? {
+            match series.call_method0("__arrow_c_stream__") {
+                Ok(capsule) => return Self::of_stream(&capsule),
+                // pandas cannot export without pyarrow, nor export objects of mixed types.
+                Err(error) if error.is_instance_of::<PyException>(py) => {}
+                Err(error) => return Err(error.into()),
             }
-            Err(error) => Err(error.into()),
+        }
+        let objects = series.call_method1("astype", ("object",))?;
+        let present = objects.call_method0("notna")?;
+        Ok(Self::Objects(objects.call_method1("where", (present, py.None()))?))
+    }
+}
+
+/// Whether the first collection in a series is a dictionary, such as a `Counter`, or a set. Arrow
+/// would make a struct of the one, and give the other an order.
+fn holds_unordered(series: &Bound<'_, PyAny>) -> PyResult<bool> {
+    if !series.getattr("dtype")?.eq("object")? {
+        return Ok(false);
+    }
+    for value in series.try_iter()? {
+        let value = value?;
+        if value.hasattr("__len__")? {
+            return Ok(value.is_instance_of::<PyDict>() || value.is_instance_of::<PySet>());
+        } else if value.is_exact_instance_of::<pyo3::types::PyInt>() {
+            break;
         }
     }
+    Ok(false)
 }
 
 fn is_vector(object: &Bound<'_, PyAny>) -> bool {

@@ -69,7 +69,10 @@ pub fn one(
     mut reader: KeyReader,
     sink: &mut dyn FnMut(&[u64]),
 ) -> Result<()> {
-    let item = Held::of(item)?;
+    let item = match reader.has_tokens() && !item.is_none() {
+        true => objects::list(item, &mut reader).map(|()| Held::Null)?,
+        false => Held::of(item)?,
+    };
     Interruptible::new(sink)
         .feed(|sink| reader.stream_value(item.scalar(), sink).and_then(|()| reader.finish(sink)))
 }
@@ -99,16 +102,29 @@ pub fn stream(
     let (py, mut sink) = (values.py(), Interruptible::new(sink));
     let read = match Source::new(values, reader.is_for_sets())? {
         Source::Columns(mut chunks) => chunks.try_for_each(|column| {
-            let (column, step) = (column?, if reader.has_documents() { ROWS } else { STRETCH });
+            let (column, step) = (
+                column?,
+                if reader.has_documents() || reader.has_tokens() { ROWS } else { STRETCH },
+            );
             detached(py, column.len(), step, |rows| {
                 sink.feed(|sink| reader.stream(&column, rows, sink))
             })
         }),
         Source::Objects(all) if reader.has_documents() => {
-            objects::documents(&all, &mut |document| {
-                sink.feed(|sink| reader.stream_value(document, sink))
+            objects::documents(&all, false, &mut |one| {
+                sink.feed(|sink| reader.stream_value(one[0].scalar(), sink))
             })
         }
+        Source::Objects(all) if reader.has_tokens() => all.try_iter()?.try_for_each(|tokens| {
+            let tokens = tokens?;
+            if !tokens.is_none() {
+                objects::list(&tokens, &mut reader)?;
+            }
+            if reader.keys.len() >= objects::RUN {
+                py.detach(|| sink.feed(|sink| reader.finish(sink)))?;
+            }
+            Ok(py.check_signals()?)
+        }),
         Source::Objects(all) => objects::items(&all, &mut reader, &mut |reader| {
             py.detach(|| sink.feed(|sink| reader.finish(sink)))?;
             Ok(py.check_signals()?)

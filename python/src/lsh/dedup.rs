@@ -34,7 +34,8 @@ impl Deduplicator {
         Ok(Self { documents: Shared::new(Arc::new(empty)), items: items.parse()? })
     }
 
-    /// Adds sets, or documents if `items` are shingles. They are numbered from 0 as they come. If
+    /// Adds sets, or documents if `items` are shingles; a document may be a list of turns, or for
+    /// "tokens:N" is a list of tokens. They are numbered from 0 as they come. If
     /// one is refused, those before it are in.
     fn insert_all(&self, sets: &Bound<'_, PyAny>) -> Result<()> {
         let reader = KeyReader::new(self.items, Keyer::default())?;

@@ -19,7 +19,7 @@ impl Sketch {
 
     fn extend_with(&self, values: &Bound<'_, PyAny>, reader: KeyReader) -> Result<()> {
         let py = values.py();
-        if input::is_short(values) && !reader.has_documents() {
+        if input::is_short(values) && !reader.has_documents() && !reader.has_tokens() {
             return input::few(values, reader, &mut |keys| {
                 self.0.write(py, |it| it.insert_slice(keys))
             });
@@ -59,7 +59,7 @@ impl Sketch {
     }
 
     /// Adds one number, str, bytes, bool, date, time or UUID; or, if `items` are shingles, those of
-    /// one document.
+    /// one document or list of tokens.
     fn insert(&self, py: Python<'_>, item: &Bound<'_, PyAny>) -> Result<()> {
         self.insert_with(item, self.0.read(py, key_reader)?)
     }

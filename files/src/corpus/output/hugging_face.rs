@@ -93,6 +93,7 @@ fn feature(kind: ValueKind) -> Value {
         ValueKind::Int => "int64",
         ValueKind::Bool => "bool",
         ValueKind::Text => "string",
+        ValueKind::Float => "float64",
     };
     json!({ "dtype": of, "_type": "Value" })
 }

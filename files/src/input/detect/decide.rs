@@ -8,6 +8,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::input::format::{Format, Named};
 use crate::message::{Message, message};
 use crate::options::Reading;
+use crate::records::lists::ListType;
 use crate::records::text::json::{self, JsonFields};
 use crate::records::text::piece::Rest;
 use crate::records::text::syntax::Syntax;
@@ -25,6 +26,8 @@ pub struct Detected {
     pub format: Format,
     /// The kind of item that its content calls for.
     pub items: Option<Items>,
+    /// What is in its lists, if the chosen field of JSON holds those.
+    pub lists: Option<ListType>,
     syntax: Syntax,
     /// The options chose the format, or something in it.
     stated: bool,
@@ -42,18 +45,11 @@ pub struct Detected {
 pub fn check(reading: &Reading) -> Result<()> {
     let (fields, columns) = (!reading.fields.is_empty(), !reading.columns.is_empty());
     let cause = match reading.format {
-        _ if fields && columns => message!("<field> and <column> do not go together"),
         _ if reading.escaped_quotes && reading.no_quotes => {
             message!("<escaped-quotes> and <no-quotes> do not go together")
         }
         Some(format @ (Format::Lines | Format::Fasta | Format::Fastq)) if fields || columns => {
             message!("<format={}> has no fields or columns", format)
-        }
-        Some(format @ (Format::Csv | Format::Tsv)) if fields => {
-            message!("<format={}> takes <column>, not <field>", format)
-        }
-        Some(format @ (Format::Json | Format::Jsonl)) if columns => {
-            message!("<format={}> takes <field>, not <column>", format)
         }
         _ => return Ok(()),
     };
@@ -82,8 +78,7 @@ impl Detected {
                 Self::sequences(format, &Look::at(head), named)
             }
             Some(_) => Self::new(Format::Lines, Syntax::Lines),
-            None if !reading.fields.is_empty() => Self::json(head, named, reading),
-            None if !reading.columns.is_empty() => Self::table(head, named, reading)?,
+            None if reading.has_rows() => Self::with_rows(head, named, reading)?,
             None => Self::unaided(head, named, reading, asked)?,
         };
         if asked.is_some() {
@@ -132,6 +127,7 @@ impl Detected {
         Self {
             format,
             items,
+            lists: None,
             syntax,
             stated: false,
             alphabet,
@@ -139,6 +135,36 @@ impl Detected {
             prose: false,
             structured: None,
             remarks,
+        }
+    }
+
+    /// JSON or a table, as either has fields or columns. Where the content leaves a doubt, the
+    /// name decides, and then the option that was used.
+    fn with_rows(head: Rest<'_>, named: &Named, reading: &Reading) -> Result<Self, Message> {
+        let text = head.data.trim_ascii_start();
+        let first_line = lines::first(text, true).unwrap_or_default().trim_ascii();
+        let looks_like_json = has_object_line(text) || is_array(text) || first_line == b"{";
+        let is_named = |format| named.format.is_some_and(|it| it.is_akin_to(format));
+        if reading.columns.is_empty() {
+            // A bad first record of JSON may be skipped, and must not become a header.
+            let has_objects =
+                || text.split(|&it| it == b'\n').take(30).any(|it| it.starts_with(b"{"));
+            let may_be_table = !looks_like_json && !is_named(Format::Json) && !text.is_empty();
+            return match may_be_table.then(|| Self::table(head, named, reading)) {
+                Some(table) if is_named(Format::Csv) => table,
+                Some(Ok(table)) if !has_objects() && !text.starts_with(b"[") => Ok(table),
+                _ => Ok(Self::json(head, named, reading)),
+            };
+        }
+        // The lines of JSON can be cut at a delimiter too, if that is what was asked for.
+        let is_by_place = reading.fields.is_empty()
+            && (reading.delimiter.is_some()
+                || reading.columns.iter().all(|it| it.parse::<usize>().is_ok()));
+        let is_json =
+            looks_like_json || is_named(Format::Json) && matches!(text, [b'{' | b'[', ..]);
+        match is_json && !is_by_place {
+            true => Ok(Self::json(head, named, reading)),
+            false => Self::table(head, named, reading),
         }
     }
 
@@ -178,14 +204,9 @@ impl Detected {
             return Ok(found);
         }
 
-        let is_array = text.strip_prefix(b"[").is_some_and(|rest| {
-            rest.trim_ascii_start()
-                .strip_prefix(b"{")
-                .is_some_and(|it| it.trim_ascii_start().starts_with(b"\""))
-        });
         let mut found = match named.format {
             Some(Format::Json | Format::Jsonl) => Self::json(head, named, reading),
-            _ if is_array || has_object_line(text) => Self::json(head, named, reading),
+            _ if is_array(text) || has_object_line(text) => Self::json(head, named, reading),
             Some(Format::Csv | Format::Tsv) => Self::table(head, named, reading)?,
             _ => Self::new(Format::Lines, Syntax::Lines),
         };
@@ -226,7 +247,8 @@ impl Detected {
 
     fn json(head: Rest<'_>, named: &Named, reading: &Reading) -> Self {
         let text = head.data.trim_ascii_start();
-        let fields = JsonFields::new(reading, values::first_object(text));
+        let fields = JsonFields::new(&reading.for_format(true), values::first_object(text));
+        let lists = fields.list_type(text);
         let first_line = lines::first(text, true).unwrap_or_default().trim_ascii();
         let is_spread = |line: &[u8]| {
             line == b"{"
@@ -242,17 +264,18 @@ impl Detected {
             }
             None => is_spread(first_line).then_some(Expect::Value),
         };
-        match start {
+        let found = match start {
             Some(start) => Self::new(Format::Json, Syntax::Json(fields, start)),
             None if fields.names.is_empty() && reading.format.is_none() => {
                 Self::new(Format::Jsonl, Syntax::Lines)
             }
             None => Self::new(Format::Jsonl, Syntax::JsonLines(fields)),
-        }
+        };
+        Self { lists, items: lists.and_then(ListType::own_items), ..found }
     }
 
     fn table(head: Rest<'_>, named: &Named, reading: &Reading) -> Result<Self, Message> {
-        let (table, rival) = header::table(head, reading, named.format)?;
+        let (table, rival) = header::table(head, &reading.for_format(false), named.format)?;
         let (delimiter, whole_rows) = (table.dialect.delimiter, table.columns.is_empty());
         let called_tsv = reading.format.or(named.format) == Some(Format::Tsv);
         let format =
@@ -351,6 +374,12 @@ fn title(alphabet: Alphabet) -> &'static str {
         Alphabet::Bases => "bases",
         Alphabet::AminoAcids => "proteins",
     }
+}
+
+/// Whether it starts as an array of objects does.
+fn is_array(text: &[u8]) -> bool {
+    let after = |text, byte| <[u8]>::strip_prefix(text, &[byte]).map(<[u8]>::trim_ascii_start);
+    after(text, b'[').and_then(|it| after(it, b'{')).is_some_and(|it| it.starts_with(b"\""))
 }
 
 /// Whether the first line is a JSON object with some member.

@@ -107,11 +107,11 @@ impl ColumnarFile {
     }
 
     pub fn own_items(&self) -> Option<Items> {
-        match self.selection.values() {
-            [only] if matches!(only.holds.kind, Kind::Nulls | Kind::Strings | Kind::Uuids) => {
-                only.holds.lists.then_some(Items::Lines)
+        match (self.selection.list_type(), self.selection.values()) {
+            (Some(lists), _) => lists.own_items(),
+            (_, [only]) if !matches!(only.holds.kind, Kind::Strings | Kind::Uuids) => {
+                only.holds.kind.items()
             }
-            [only] => only.holds.kind.items(),
             _ => None,
         }
     }

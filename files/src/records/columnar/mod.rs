@@ -1,5 +1,6 @@
 //! Parquet and Arrow IPC files. [`crate::arrow`] turns their columns into keys.
 
+pub mod descend;
 pub mod embedded;
 pub mod file;
 pub mod flat;

@@ -70,7 +70,9 @@ impl RowChunks {
             let is_binary =
                 matches!(selection.value_type(), ValueType::Binary | ValueType::SixteenBytes);
             let fits = match (only.holds.kind, items) {
-                (Kind::Nulls, _) | (_, Items::Keys) | (Kind::Integers, Items::Numbers) => true,
+                (Kind::Nulls, _)
+                | (_, Items::Keys | Items::Tokens(_))
+                | (Kind::Integers, Items::Numbers) => true,
                 // Text that must be parsed goes row by row, so that a bad row can be skipped.
                 (Kind::Strings, Items::Uuids) if is_binary => true,
                 (Kind::Strings, _) => !items.is_typed() || only.holds.lists && items != Items::Ints,
@@ -216,7 +218,9 @@ impl Shared {
     }
 
     fn columns(&self, batch: &RecordBatch) -> Result<Vec<Column>> {
-        let arrays = decoding(self.format(), || self.selection.take(batch, self.parquet.is_some()));
+        let arrays = decoding(self.format(), || {
+            self.selection.take(batch, self.parquet.is_some(), &self.context.reading)
+        });
         let mut arrays = arrays.map_err(|it| it.at(&self.context.name))?.into_iter();
         let each = self.selection.all.iter().filter_map(|it| match &it.of_folder {
             Some(value) => Some(Ok(Column::repeated(value, batch.num_rows()))),

@@ -28,7 +28,7 @@ impl Cells {
             _ => return None,
         };
         let (width, delimiter) = (table.width.1, table.dialect.delimiter?);
-        if !data.ends_with(b"\n") || data.len() >= 1 << 24 {
+        if table.dialect.escapes || !data.ends_with(b"\n") || data.len() >= 1 << 24 {
             return None;
         }
         let (fields, rows, has_escapes) = self.find_ends(data, delimiter, table.dialect.quotes)?;
@@ -162,7 +162,7 @@ mod tests {
             }
             let data = String::from_iter(rows.iter().map(|row| row.join(",") + ending)).into_bytes();
             let table = Table {
-                dialect: Dialect::new(Some(b','), quotes),
+                dialect: Dialect { delimiter: Some(b','), quotes, lenient: false, escapes: false },
                 columns: vec![Cell::Own(column)],
                 labels: vec![Cell::Own(label)],
                 width: (3, 3),

@@ -1,17 +1,18 @@
-//! Fields of a JSON object. The other fields are checked and passed over without recursion.
+//! The chosen fields of a JSON object, as a record.
 
-use std::fmt;
-
-use minwise_arrow::push_label;
-use serde::de::{self, DeserializeSeed, Deserializer as _, IgnoredAny, MapAccess, Visitor};
-use serde_json::Deserializer;
-use serde_json::value::RawValue;
+use minwise::Items;
+use minwise_arrow::{KeyReader, Kind, Scalar, push_label};
 
 use super::json_fast::{self, JsonText};
+use super::json_path::{self, text_of};
 use super::piece::{Piece, Scratch};
+use super::values;
 use crate::error::excerpt;
 use crate::message::Message;
 use crate::options::Reading;
+use crate::records::bad_records::InputContext;
+use crate::records::lists::ListType;
+use crate::records::presence::Reach;
 
 /// What to take from each object.
 pub struct JsonFields {
@@ -22,10 +23,19 @@ pub struct JsonFields {
     of_folders: Vec<(String, Vec<u8>)>,
 }
 
+/// What a path leads to in one object.
+enum FieldValue<'a> {
+    Text(&'a [u8]),
+    /// The path stops short.
+    Absent,
+    /// The values, as they are written.
+    List(Vec<&'a [u8]>),
+}
+
 impl JsonFields {
     /// `first` is the file's first object.
     pub fn new(reading: &Reading, first: &[u8]) -> Self {
-        let (names, labels) = (reading.fields.clone(), reading.labels().to_vec());
+        let (names, labels) = (reading.selected().to_vec(), reading.labels().to_vec());
         let of_folder = |name: &String| {
             let value = reading.partition.get(name).filter(|_| !has_member(first, name))?;
             Some((name.clone(), value.to_vec()))
@@ -37,194 +47,212 @@ impl JsonFields {
         }
     }
 
+    /// If the one field holds lists in the objects of `head`, what is in them.
+    pub fn list_type(&self, head: &[u8]) -> Option<ListType> {
+        let ([name], mut found) = (&self.names[..], None) else { return None };
+        for object in values::objects(head).filter(|it| json_path::check(it).is_ok()) {
+            let mut kind = found.map_or(Kind::Nulls, |it: ListType| it.kind);
+            let mut widen = |value| {
+                kind = match (kind, kind_of(value)) {
+                    (known, Kind::Nulls) | (Kind::Nulls, known) => known,
+                    (Kind::Integers | Kind::Numbers, Kind::Numbers)
+                    | (Kind::Numbers, Kind::Integers) => Kind::Numbers,
+                    (known, new) => {
+                        if known == new {
+                            known
+                        } else {
+                            Kind::Strings
+                        }
+                    }
+                };
+                Ok(())
+            };
+            match json_path::follow(object, name, &mut widen) {
+                Ok(it) if it.is_list => {
+                    found = Some(ListType { kind, is_of_objects: it.is_of_objects })
+                }
+                _ if found.is_none() && kind != Kind::Nulls => return None,
+                _ => {}
+            }
+        }
+        found
+    }
+
+    /// The value of the path at `place` among the names and then the labels.
     #[inline]
     fn value<'a>(
         &self,
         object: &'a [u8],
-        name: &str,
+        place: usize,
+        context: &InputContext,
+        scratch: &'a mut Vec<u8>,
+    ) -> Result<FieldValue<'a>, String> {
+        let name = self.names.get(place).unwrap_or_else(|| &self.labels[place - self.names.len()]);
+        if let Some((_, value)) = self.of_folders.iter().find(|it| it.0 == *name) {
+            scratch.clone_from(value);
+            return Ok(FieldValue::Text(scratch));
+        }
+        let (value, reach) = field(object, name, scratch)?;
+        if reach == Reach::Missing && context.reading.skip_bad {
+            return Err(format!("there is no field {}", excerpt(name.as_bytes())));
+        }
+        context.reading.presence.iter().for_each(|it| it.note(place, reach));
+        Ok(value)
+    }
+
+    /// The same for a path that must lead to one value.
+    #[inline]
+    fn single<'a>(
+        &self,
+        object: &'a [u8],
+        place: usize,
+        context: &InputContext,
         scratch: &'a mut Vec<u8>,
     ) -> Result<&'a [u8], String> {
-        let Some((_, value)) = self.of_folders.iter().find(|it| it.0 == name) else {
-            return field(object, name, scratch);
-        };
-        scratch.clone_from(value);
-        Ok(scratch)
+        match self.value(object, place, context, scratch)? {
+            FieldValue::Text(text) => Ok(text),
+            FieldValue::Absent => Ok(&[]),
+            FieldValue::List(_) => {
+                let name = self.names.iter().chain(&self.labels).nth(place).map_or("", |it| it);
+                Err(format!("field {name:?} is an array, so it can only be read alone"))
+            }
+        }
     }
 
     #[inline]
     pub fn take<'a>(
         &self,
         object: &'a [u8],
+        context: &InputContext,
         scratch: &'a mut Scratch,
     ) -> Result<Piece<'a>, Message> {
-        let text = match &self.names[..] {
-            [] => object,
-            [name] => self.value(object, name, &mut scratch.text)?,
-            names => {
-                scratch.joined.clear();
-                for name in names {
-                    scratch.joined.push(self.value(object, name, &mut scratch.text)?);
-                }
-                scratch.joined.text()
-            }
-        };
-        let label = match &self.labels[..] {
-            [] => None,
-            [name] => Some(self.value(object, name, &mut scratch.label)?),
-            names => {
+        let first = self.names.len();
+        let label = match self.labels.len() {
+            0 => None,
+            1 => Some(self.single(object, first, context, &mut scratch.label)?),
+            count => {
                 scratch.combined.clear();
-                for (at, name) in names.iter().enumerate() {
-                    let label = self.value(object, name, &mut scratch.label)?;
+                for at in 0..count {
+                    let label = self.single(object, first + at, context, &mut scratch.label)?;
                     push_label(&mut scratch.combined, at == 0, label);
                 }
                 Some(&scratch.combined[..])
+            }
+        };
+        let text = match self.names.len() {
+            0 => object,
+            1 => match self.value(object, 0, context, &mut scratch.text)? {
+                FieldValue::Text([_, ..]) if context.reader.has_tokens() => {
+                    let (name, items) = (&self.names[0], context.reader.items());
+                    return Err(format!("field {name:?} is no array, so it has no {items}").into());
+                }
+                FieldValue::Text(text) => text,
+                FieldValue::Absent => &[],
+                FieldValue::List(elements) => {
+                    let reader = scratch.reader.get_or_insert_with(|| context.reader.clone());
+                    list_keys(&elements, reader).map_err(Message::plain)?;
+                    return Ok(Piece { list: Some(&reader.keys), ..Piece::data(&[], label) });
+                }
+            },
+            count => {
+                scratch.joined.clear();
+                for place in 0..count {
+                    scratch.joined.push(self.single(object, place, context, &mut scratch.text)?);
+                }
+                scratch.joined.text()
             }
         };
         Ok(Piece::data(text, label))
     }
 }
 
+fn kind_of(value: &[u8]) -> Kind {
+    match value {
+        b"null" | b"NaN" => Kind::Nulls,
+        b"true" | b"false" => Kind::Booleans,
+        [b'"', ..] => Kind::Strings,
+        _ if value.iter().all(|it| it.is_ascii_digit() || *it == b'-') => Kind::Integers,
+        _ => Kind::Numbers,
+    }
+}
+
+/// Replaces the keys of `reader` with those of a list. Each element is read as a field would be,
+/// except that a token keeps its type.
+fn list_keys(elements: &[&[u8]], reader: &mut KeyReader) -> Result<(), minwise_arrow::Error> {
+    let (has_tokens, mut scratch) = (reader.has_tokens(), Vec::new());
+    reader.keys.clear();
+    reader.push_list(|reader| {
+        elements.iter().try_for_each(|element| {
+            let text = text_of(element, &mut scratch);
+            match kind_of(element) {
+                Kind::Nulls => Ok(()),
+                Kind::Integers | Kind::Numbers if has_tokens => {
+                    let small = str::from_utf8(text).ok().and_then(|it| it.parse::<i64>().ok());
+                    let number = small.map(|it| Ok(Scalar::Int(it.into())));
+                    reader.push(number.unwrap_or_else(|| Scalar::parse(text, Items::Numbers))?)
+                }
+                _ if reader.parses_text() => reader.parse(text).map(|key| reader.keys.extend(key)),
+                _ => reader.push(Scalar::Bytes(text)),
+            }
+        })
+    })
+}
+
 /// Whether `text` is one object.
 pub fn is_object(text: &[u8]) -> bool {
-    find(text, "").or_else(|_| find_among_floats(text, "")).is_ok()
+    json_path::check(text).is_ok()
 }
 
 /// Whether the object has a member of this very name.
 pub fn has_member(object: &[u8], name: &str) -> bool {
     // Nearly always it is nowhere in the text, which is quicker to see.
     memchr::memmem::find(object, name.as_bytes()).is_some()
-        && matches!(find(object, name).or_else(|_| find_among_floats(object, name)), Ok(Some(_)))
+        && is_object(object)
+        && json_path::member(object, name, &mut Vec::new()).is_some()
 }
 
-/// A string gives its text, a number or a boolean its spelling, and null or NaN nothing.
 #[inline]
-fn field<'a>(line: &'a [u8], name: &str, scratch: &'a mut Vec<u8>) -> Result<&'a [u8], String> {
-    match json_fast::field(line, name.as_bytes(), scratch) {
-        Some(JsonText::Plain(text)) => Ok(text),
-        Some(JsonText::Unescaped) => Ok(scratch),
-        None => by_serde(line, name, scratch),
+fn field<'a>(
+    object: &'a [u8],
+    name: &str,
+    scratch: &'a mut Vec<u8>,
+) -> Result<(FieldValue<'a>, Reach), String> {
+    match json_fast::field(object, name.as_bytes(), scratch) {
+        Some(JsonText::Plain(text)) => Ok((FieldValue::Text(text), Reach::Found)),
+        Some(JsonText::Unescaped) => Ok((FieldValue::Text(scratch), Reach::Found)),
+        None => by_path(object, name, scratch),
     }
 }
 
-fn by_serde<'a>(line: &'a [u8], name: &str, scratch: &'a mut Vec<u8>) -> Result<&'a [u8], String> {
-    let named = || excerpt(name.as_bytes());
-    let value = find(line, name).or_else(|_| find_among_floats(line, name)).map_err(explain)?;
-    match value.ok_or_else(|| format!("there is no field {}", named()))? {
-        b"null" | b"NaN" => Ok(&[]),
-        [b'"', text @ .., _] if memchr::memchr(b'\\', text).is_none() => Ok(text),
-        quoted @ [b'"', ..] => {
-            // As bytes, so that half of a surrogate pair, which truncation leaves, is no error.
-            scratch.clear();
-            let unescape = WithBytes(|text: &[u8]| scratch.extend_from_slice(text));
-            unescape.deserialize(&mut Deserializer::from_slice(quoted)).map_err(explain)?;
-            Ok(scratch)
-        }
-        [b'[', ..] => Err(format!("field {} is an array, not text or a number", named())),
-        [b'{', ..] => Err(format!("field {} is an object; name a field in it, as in a.b", named())),
-        plain => Ok(plain),
-    }
-}
-
-/// [`find`] in what Python writes: `NaN` and `Infinity` are parsed as numbers of the same length.
-fn find_among_floats<'a>(line: &'a [u8], name: &str) -> serde_json::Result<Option<&'a [u8]>> {
-    let mut copy = line.to_vec();
-    let (mut at, mut quoted) = (0, false);
-    while at < line.len() {
-        match line[at..] {
-            [b'\\', ..] => at += 1,
-            [b'"', ..] => quoted = !quoted,
-            _ if quoted || at > 0 && !b":,[- \t\r\n".contains(&line[at - 1]) => {}
-            [b'N', b'a', b'N', ..] => copy[at..][..3].copy_from_slice(b"0e0"),
-            ref rest if rest.starts_with(b"Infinity") => {
-                copy[at..][..8].copy_from_slice(b"0.0000e0")
-            }
-            _ => {}
-        }
-        at += 1;
-    }
-    let start = |value: &[u8]| value.as_ptr().addr() - copy.as_ptr().addr();
-    Ok(find(&copy, name)?.map(|value| &line[start(value)..][..value.len()]))
-}
-
-/// The member called `name`, or else the one that its dots lead to.
-fn find<'a>(object: &'a [u8], name: &str) -> serde_json::Result<Option<&'a [u8]>> {
-    match (member(object, name)?, name.split_once('.')) {
-        (None, Some((outer, inner))) => match member(object, outer)? {
-            Some(nested @ [b'{', ..]) => find(nested, inner),
-            _ => Ok(None),
-        },
-        (found, _) => Ok(found),
-    }
-}
-
-fn member<'a>(object: &'a [u8], name: &str) -> serde_json::Result<Option<&'a [u8]>> {
-    let mut json = Deserializer::from_slice(object);
-    if !object.trim_ascii_start().starts_with(b"{") {
-        return Err(de::Error::custom(format_args!("it starts with {}", excerpt(object))));
-    }
-    let found = json.deserialize_map(Member(name))?;
-    json.end()?;
-    Ok(found.map(|value| value.get().as_bytes()))
-}
-
-/// The parser saw one record, so its own line number would mislead.
-fn explain(error: serde_json::Error) -> String {
-    let cause = error.to_string().replace(" at line 1 column ", " at column ");
-    let within = if error.line() > 1 { " of the object" } else { "" };
-    format!("not a JSON object: {cause}{within}")
-}
-
-struct Member<'a>(&'a str);
-
-impl<'de> Visitor<'de> for Member<'_> {
-    type Value = Option<&'de RawValue>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        let mut found = None;
-        let is_wanted = |key: &[u8]| key == self.0.as_bytes();
-        while let Some(wanted) = map.next_key_seed(WithBytes(is_wanted))? {
-            if !wanted {
-                map.next_value::<IgnoredAny>()?;
-            } else if found.replace(map.next_value()?).is_some() {
-                return Err(de::Error::custom(format_args!("field {:?} appears twice", self.0)));
-            }
-        }
-        Ok(found)
-    }
-}
-
-/// Hands the bytes of a string to a function, without a copy of its own.
-struct WithBytes<F>(F);
-
-impl<'de, T, F: FnOnce(&[u8]) -> T> DeserializeSeed<'de> for WithBytes<F> {
-    type Value = T;
-
-    fn deserialize<D: de::Deserializer<'de>>(self, from: D) -> Result<T, D::Error> {
-        from.deserialize_bytes(self)
-    }
-}
-
-impl<T, F: FnOnce(&[u8]) -> T> Visitor<'_> for WithBytes<F> {
-    type Value = T;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a string")
-    }
-
-    fn visit_bytes<E>(self, bytes: &[u8]) -> Result<T, E> {
-        Ok(self.0(bytes))
-    }
+fn by_path<'a>(
+    object: &'a [u8],
+    path: &str,
+    scratch: &'a mut Vec<u8>,
+) -> Result<(FieldValue<'a>, Reach), String> {
+    json_path::check(object)?;
+    let mut values = Vec::new();
+    let followed = json_path::follow(object, path, &mut |value| {
+        values.push(value);
+        Ok(())
+    })?;
+    let value = match values.first() {
+        _ if followed.is_list => FieldValue::List(values),
+        Some(only) => FieldValue::Text(text_of(only, scratch)),
+        None => FieldValue::Absent,
+    };
+    Ok((value, followed.reach))
 }
 
 #[cfg(test)]
 mod tests {
+    use std::collections::HashMap;
+
     use proptest::prelude::*;
     use proptest::sample::{Index, select};
     use proptest::test_runner::RngSeed;
+    use serde::de::{Deserializer as _, Visitor};
+    use serde_json::Deserializer;
+    use serde_json::value::RawValue;
 
     use super::*;
 
@@ -252,6 +280,24 @@ mod tests {
         r#"{"t": [1, {"\n": "]"}], "u": {}}"#,
     ];
 
+    struct Bytes;
+
+    impl Visitor<'_> for Bytes {
+        type Value = Vec<u8>;
+
+        fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            f.write_str("a string")
+        }
+
+        fn visit_bytes<E>(self, bytes: &[u8]) -> Result<Vec<u8>, E> {
+            Ok(bytes.to_vec())
+        }
+    }
+
+    fn text((value, _): (FieldValue<'_>, Reach)) -> Option<Vec<u8>> {
+        if let FieldValue::Text(text) = value { Some(text.to_vec()) } else { None }
+    }
+
     fn value() -> impl Strategy<Value = String> {
         let string = prop::collection::vec(select(&PARTS[..]), 0..5)
             .prop_map(|it| format!("\"{}\"", it.concat()));
@@ -275,8 +321,17 @@ mod tests {
             let is_taken = json_fast::field(&object, b"t", &mut Vec::new()).is_some();
             let is_nested = t.starts_with(['[', '{']);
             prop_assert!(is_taken || change.is_some() || is_nested);
-            let (mut ours, mut theirs) = (Vec::new(), Vec::new());
-            prop_assert_eq!(field(&object, "t", &mut ours), by_serde(&object, "t", &mut theirs));
+            let ours = field(&object, "t", &mut Vec::new()).map(text);
+            prop_assert_eq!(&ours, &by_path(&object, "t", &mut Vec::new()).map(text));
+
+            // As raw values and bytes, so that half of a surrogate pair is no error.
+            match serde_json::from_slice::<HashMap<String, &RawValue>>(&object) {
+                Ok(members) => if let Some(string) = members.get("t").filter(|it| it.get().starts_with('"')) {
+                    let theirs = Deserializer::from_str(string.get()).deserialize_bytes(Bytes).unwrap();
+                    prop_assert!(ours == Ok(Some(theirs)) || ours.is_err_and(|it| it.contains("twice")));
+                },
+                Err(_) => prop_assert!(ours.is_err()),
+            }
         }
     }
 }

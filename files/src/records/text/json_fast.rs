@@ -52,6 +52,19 @@ pub fn field<'a>(object: &'a [u8], name: &[u8], out: &mut Vec<u8>) -> Option<Jso
     }
 }
 
+/// True only if `text` is one well-formed object.
+pub fn is_object(text: &[u8]) -> bool {
+    let text = spaced(text);
+    text.starts_with(b"{") && skip(text, DEEPEST).is_some_and(|rest| spaced(rest).is_empty())
+}
+
+/// Replaces `out` with the text of a well-formed string that has escapes. `text` starts after its
+/// opening mark.
+pub fn unescape(text: &[u8], out: &mut Vec<u8>) {
+    out.clear();
+    string(text, Some(out));
+}
+
 #[inline(always)]
 fn spaced(mut text: &[u8]) -> &[u8] {
     while let [b' ' | b'\t' | b'\r' | b'\n', rest @ ..] = text {

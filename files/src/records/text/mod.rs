@@ -9,6 +9,7 @@ pub mod fastq;
 pub mod header;
 pub mod json;
 pub mod json_fast;
+pub mod json_path;
 pub mod layout;
 pub mod lines;
 pub mod parse;

@@ -133,10 +133,12 @@ impl TextChunk {
                 Syntax::Lines => line().map(|(length, text)| (length, Ok(plain(text)))),
                 Syntax::JsonLines(fields) => line().map(|(length, text)| match text {
                     _ if lines::is_blank(text) => (length, Ok(Piece::of(Role::Filler))),
-                    _ if deep => (length, fields.take(text, &mut scratch)),
+                    _ if deep => (length, fields.take(text, context, &mut scratch)),
                     _ => (length, Ok(Piece::of(Role::Data))),
                 }),
-                Syntax::Json(fields, _) => expect.parse(rest, deep.then_some(fields), &mut scratch),
+                Syntax::Json(fields, _) => {
+                    expect.parse(rest, deep.then_some((fields, context)), &mut scratch)
+                }
                 Syntax::Table(table) if is_start && table.preamble > 0 => {
                     Some((table.preamble, Ok(Piece::of(Role::Header))))
                 }
@@ -295,8 +297,8 @@ impl TextChunk {
 
 #[inline]
 fn record_of<'a>(piece: &'a Piece<'_>, line: u64, reader: &'a mut KeyReader) -> Record<'a> {
-    match &piece.key {
-        Some(key) => Record::of_keys(line, piece.text, piece.label, std::slice::from_ref(key)),
+    match piece.list.or(piece.key.as_ref().map(std::slice::from_ref)) {
+        Some(keys) => Record::of_keys(line, piece.text, piece.label, keys),
         None => Record::of_text(line, piece.text, piece.label, reader),
     }
 }

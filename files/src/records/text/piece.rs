@@ -2,6 +2,8 @@
 
 use std::collections::TryReserveError;
 
+use minwise_arrow::KeyReader;
+
 use super::lines;
 use crate::message::Message;
 
@@ -68,6 +70,8 @@ pub struct Piece<'a> {
     pub label: Option<&'a [u8]>,
     /// The key of the value that the text spells, if items are read by parsing and it is not blank.
     pub key: Option<u64>,
+    /// The keys of a list, which has no text.
+    pub list: Option<&'a [u64]>,
     /// Why it may not be what its writer meant.
     pub doubt: Option<Doubt>,
 }
@@ -87,12 +91,12 @@ pub enum Doubt {
 impl<'a> Piece<'a> {
     #[inline]
     pub fn of(role: Role) -> Self {
-        Self { role, text: &[], label: None, key: None, doubt: None }
+        Self { role, text: &[], label: None, key: None, list: None, doubt: None }
     }
 
     #[inline]
     pub fn data(text: &'a [u8], label: Option<&'a [u8]>) -> Self {
-        Self { role: Role::Data, text, label, key: None, doubt: None }
+        Self { role: Role::Data, text, label, key: None, list: None, doubt: None }
     }
 }
 
@@ -107,6 +111,8 @@ pub struct Scratch {
     pub joined: Joined,
     /// The label that several values make.
     pub combined: Vec<u8>,
+    /// What makes the keys of lists, and holds those of the latest.
+    pub reader: Option<KeyReader>,
 }
 
 impl Scratch {

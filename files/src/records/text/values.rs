@@ -7,6 +7,7 @@ use super::lines::{BOM, find_near, is_blank};
 use super::piece::{Parsed, Piece, Rest, Role, Scratch};
 use crate::error::excerpt;
 use crate::message::{Message, message};
+use crate::records::bad_records::InputContext;
 
 /// What may come next.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -65,13 +66,15 @@ impl Expect {
     pub fn parse<'a>(
         &mut self,
         data: &'a [u8],
-        fields: Option<&JsonFields>,
+        fields: Option<(&JsonFields, &InputContext)>,
         scratch: &'a mut Scratch,
     ) -> Option<Parsed<'a>> {
         let (length, role) = self.step(Rest::whole(data))?.ok()?;
         let value = data[..length].strip_prefix(BOM).unwrap_or(&data[..length]).trim_ascii_start();
         Some(match fields {
-            Some(fields) if role == Role::Data => (length, fields.take(value, scratch)),
+            Some((fields, context)) if role == Role::Data => {
+                (length, fields.take(value, context, scratch))
+            }
             _ => (length, Ok(Piece::of(role))),
         })
     }
@@ -80,7 +83,7 @@ impl Expect {
 pub const CUT_SHORT: &str = "the JSON is cut short: a bracket or a string is never closed";
 
 /// The length of the value at the front, if all of it is here.
-fn value_length(rest: Rest<'_>) -> Option<usize> {
+pub fn value_length(rest: Rest<'_>) -> Option<usize> {
     let data = rest.data;
     if !b"{[\"".contains(&data[0]) {
         let end = data.iter().position(|byte| b",]}".contains(byte) || byte.is_ascii_whitespace());
@@ -109,8 +112,15 @@ fn value_length(rest: Rest<'_>) -> Option<usize> {
 
 /// The first object of a file, or nothing if `head` does not hold all of it.
 pub fn first_object(head: &[u8]) -> &[u8] {
-    let object = memchr::memchr(b'{', head).map(|at| &head[at..]);
-    object.and_then(|it| it.get(..value_length(Rest::whole(it))?)).unwrap_or_default()
+    objects(head).next().unwrap_or_default()
+}
+
+/// The objects that `head` holds whole.
+pub fn objects(mut head: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        head = &head[memchr::memchr(b'{', head)?..];
+        head.split_off(..value_length(Rest::whole(head))?)
+    })
 }
 
 /// Whether `head` starts with a value that ends with its line, and has more below.
