@@ -21,6 +21,7 @@ import numpy
 import polars
 
 DUCKDB = duckdb.connect(config={"threads": 1})
+DUCKDB.execute("SET enable_progress_bar = false")
 ROWS = 20_000_000
 CSV_ROWS = 5_000_000
 CSV_COLUMNS = ["user", "shop", "day", "word", "country", "address", "price"]
@@ -71,7 +72,7 @@ def make(folder: Path, files: list[str]) -> None:
         if name.endswith(".csv"):
             frame[:CSV_ROWS, CSV_COLUMNS].write_csv(path)
         elif writer == "duckdb":
-            duckdb.from_arrow(frame).write_parquet(str(path), compression=codec)  # type: ignore[arg-type]
+            duckdb.from_arrow(frame).write_parquet(str(path), compression=codec)
         else:
             frame.write_parquet(path, compression=codec, use_pyarrow=writer == "pyarrow")  # type: ignore[arg-type]
 
@@ -84,10 +85,9 @@ def by_minwise(command: list[str], path: Path, column: str, by: str | None) -> f
 
 
 def by_duckdb(path: Path, column: str, by: str | None) -> float:
-    groups = f'GROUP BY "{by}"' if by else ""
-    read = DUCKDB.read_csv if path.suffix == ".csv" else DUCKDB.read_parquet
-    query = f'SELECT approx_count_distinct("{column}") AS n FROM source {groups}'
-    counts = read(str(path)).query("source", query).fetchnumpy()["n"]
+    groups, kind = f'GROUP BY "{by}"' if by else "", path.suffix[1:]
+    query = f'SELECT approx_count_distinct("{column}") AS n FROM read_{kind}(?) {groups}'
+    counts = DUCKDB.execute(query, [str(path)]).fetchnumpy()["n"]
     return len(counts) if by else float(counts[0])
 
 
@@ -190,7 +190,7 @@ def main() -> None:
     everything = [f"{writer}-{codec}.parquet" for writer in WRITERS for codec in CODECS]
     parts = ["counts", "types", "groups"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="where the files are, or are made: 3 GB")
+    parser.add_argument("folder", type=Path, help="where the files are, or are made: 5 GB")
     parser.add_argument("--command", default="minwise")
     parser.add_argument("--files", nargs="+", default=[*everything, "visits.csv"])
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)

@@ -7,9 +7,8 @@ import subprocess
 import warnings
 from pathlib import Path
 
-import pytest
-
 import minwise
+import pytest
 
 TABLE = json.loads((Path(__file__).parents[2] / "cli/tests/parity.json").read_text())
 FLAG = re.compile(r"(^|[ (`])(--[a-z]|-[ok]\b)")

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import datasketches
 import duckdb
+import minwise
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -21,8 +22,6 @@ import pyarrow.dataset
 import pyarrow.feather
 import pyarrow.parquet as pq
 import pytest
-
-import minwise
 from minwise import BottomK, Collection, compat
 
 pytestmark = pytest.mark.filterwarnings("ignore:the values are hashed as")
