@@ -34,9 +34,13 @@ fn a_raw_input_is_not_replaced_by_its_sketch() {
 fn a_sketch_stored_in_its_own_folder_is_not_read_back() {
     let folder = Folder::new();
     folder.write("in/a", "old\n").bytes("sketch in -o in/all.mw");
-    folder.write("in/a", "old\nnew\n").bytes("sketch in -o in/all.mw");
+    folder.write("in/a", "new\n").bytes("sketch in -o in/all.mw");
     assert_eq!(folder.read("in/all.mw"), folder.sketch("in/a"));
-    folder.write("in/a", "new\n").fails("sketch in -o in/all.mw", 2, "the output is not read");
+
+    // Among other stored sketches, it may be all that is left of some.
+    folder.write("in/a", "newer\n").bytes("sketch in/a -o in/a.mw");
+    fs::remove_file(folder.path("in/a")).unwrap();
+    folder.fails("sketch in -o in/all.mw", 2, "the output is not read");
 }
 
 #[cfg(unix)]

@@ -151,13 +151,17 @@ impl<'a> Inputs<'a> {
         reading.observer().stage("reading", sizes.sum());
 
         let Evidence { stored, stored_items, raw_items, void_items } = evidence;
+        let is_all_raw = stored.is_none() && raw_items.is_some();
         let given = settings.asked_items().or(stored_items).or(settings.tool.and_then(Tool::items));
         let items = given.or(raw_items.unwrap_or(void_items)).unwrap_or(Items::Lines);
         let empty = stored.unwrap_or(fresh).with_items(items)?;
         settings.warn_of_small_k(&empty, &reading);
         let choice = settings.choice(Some(&empty));
-        let replaced =
-            replaced.map(|mut it| it.take_sketches(&choice).map(|old| (it, old))).transpose()?;
+        let replaced = replaced.map(|mut it| {
+            it.is_remade = !it.is_read && is_all_raw;
+            it.take_sketches(&choice).map(|old| (it, old))
+        });
+        let replaced = replaced.transpose()?;
         Ok(Self {
             job,
             reading,

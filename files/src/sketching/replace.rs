@@ -28,6 +28,8 @@ pub(super) struct ReplacedInput {
     pub path: PathBuf,
     /// False if it was left out of a folder, so that nothing of it is in the result by design.
     pub is_read: bool,
+    /// Whether it was left out of a folder of raw files, from which it is made again.
+    pub is_remade: bool,
     output: PathBuf,
     /// Its bytes, until they are decoded.
     bytes: Vec<u8>,
@@ -55,7 +57,15 @@ impl ReplacedInput {
             _ => return check.would_lose(source.path(), what).map(|()| None),
         };
         let (path, output) = (source.path().to_owned(), output.clone());
-        Ok(Some(Self { path, is_read: !source.in_folder(), output, bytes, is_foreign, check }))
+        Ok(Some(Self {
+            path,
+            is_read: !source.in_folder(),
+            is_remade: false,
+            output,
+            bytes,
+            is_foreign,
+            check,
+        }))
     }
 
     /// Whether it is this source.
@@ -98,8 +108,17 @@ impl ReplacedInput {
             }
             None => Stored::from_bytes(&bytes)?,
         };
-        if let Some(lost) = self.first_loss(job, old, &new, sample)? {
-            return Err(self.refusal(lost));
+        match self.first_loss(job, old, &new, sample)? {
+            // Sketching a folder of changing data again, into the same file, is a job of its own.
+            Some(lost) if self.is_remade => {
+                let start = message!(
+                    "{} is not read, as it is the output; it is made anew, without ",
+                    self.path.display()
+                );
+                job.reading.note(start + lost);
+            }
+            Some(lost) => return Err(self.refusal(lost)),
+            None => {}
         }
         let mut out = Output::create(&self.output)?;
         out.write_all(&bytes).map_err(Error::of_io)?;
