@@ -84,7 +84,7 @@ pub(crate) struct Matched {
     pub files: Vec<ReferenceFile>,
 }
 
-/// The result of a [`Job`](super::Job). It holds the job's temporary files until it is dropped.
+/// The result of a [`Job`](crate::corpus::Job). It holds the job's temporary files until it is dropped.
 pub struct Outcome {
     pub(crate) store: Store,
     rows: SpillVec,
