@@ -106,7 +106,7 @@ fn a_replaced_sketch_keeps_its_name_comment_and_abundances() {
 }
 
 #[test]
-fn an_output_in_an_input_folder_is_replaced_only_by_more() {
+fn an_output_in_an_input_folder_loses_nothing_in_silence() {
     let folder = folder();
     folder.write("in/a.mws", folder.sketch("a")).write("in/b.mws", folder.sketch("b"));
     for job in ["sketch in", "sketch in --each file", "intersect in a", "subtract in a"] {
@@ -120,7 +120,9 @@ fn an_output_in_an_input_folder_is_replaced_only_by_more() {
     folder.write("raw/a", folder.read("a")).bytes("sketch raw --each file -o raw/all.mws");
     folder.write("raw/b", folder.read("b")).bytes("sketch raw --each file -o raw/all.mws");
     std::fs::remove_file(folder.path("raw/a")).unwrap();
-    folder.fails("sketch raw --each file -o raw/all.mws", 2, "its sketch \"raw/a\"");
+    let remade = folder.run("sketch raw --each file -o raw/all.mws");
+    let note = String::from_utf8_lossy(&remade.stderr);
+    assert!(remade.status.success() && note.contains("without its sketch \"raw/a\""), "{note}");
 }
 
 #[cfg(unix)]
