@@ -326,9 +326,10 @@ def test_dedup_says_what_it_cannot_keep_or_match():
         Path(f"data/lang={lang}").mkdir(parents=True)
         table = pa.table({"id": pa.array([it.bytes for it in ids], pa.uuid())})
         pq.write_table(table, f"data/lang={lang}/0.parquet")
-    assert 'the column "lang"' in run("dedup", "data", "-o", "one.parquet").stderr
-    assert "lang" not in run("dedup", "data/lang=en", "-o", "one.parquet").stderr
-    assert "lang" not in run("dedup", "data", "--output-dir", "clean").stderr
+    rows = ["dedup", "--column", "id"]
+    assert 'the column "lang"' in run(*rows, "data", "-o", "one.parquet").stderr
+    assert "lang" not in run(*rows, "data/lang=en", "-o", "one.parquet").stderr
+    assert "lang" not in run(*rows, "data", "--output-dir", "clean").stderr
     Path("ids.csv").write_text("\n".join(["id", *map(str, ids)]))
     both = ["dedup", "one.parquet", "ids.csv", "--column", "id"]
     assert "--items uuids" in run(*both, status=1).stderr
