@@ -94,6 +94,9 @@ pub use lsh::dedup;
 pub use lsh::dedup as dedup_parts;
 pub use lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member};
 pub use pairs::{Hit, Pair, Pairs, Search};
+/// The state of one group in an engine. It is internal, and no part of a release's promises.
+#[doc(hidden)]
+pub use sketch::shared::candidates::Candidates;
 pub use sketch::{
     Accuracy, AnySketch, BottomK, Entropy, Median, Mergeable, MinCount, MinHash, Rarity, Scaled,
     Signature, Sketch, Window,

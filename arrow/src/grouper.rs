@@ -9,7 +9,7 @@ use crate::aligned::RUN;
 use crate::column::Column;
 use crate::combined::Combinations;
 use crate::error::{Error, Result};
-use crate::labels::{LabelCache, Namer, name_of};
+use crate::labels::{LabelCache, Namer, name_of, only_value};
 use crate::reader::{KeyReader, LISTS, runs};
 use crate::values::Scalar;
 
@@ -87,8 +87,11 @@ impl Grouper {
             offsets.clear();
             offsets.push(0);
             self.push_codes(groups, rows.clone(), &mut codes)?;
-            reader.push_rows(values, rows, &mut offsets)?;
-            self.insert_keys(&codes, &reader.keys, &offsets)?;
+            let keys = reader.keys_of_rows(values, rows, &mut offsets)?;
+            match offsets.len() {
+                1 => self.insert_one_each(&codes, keys)?,
+                _ => self.insert_keys(&codes, keys, &offsets)?,
+            }
             reader.keys.clear();
         }
         (self.codes, self.offsets) = (codes, offsets);
@@ -135,11 +138,8 @@ impl Grouper {
         {
             return Err(Error::Malformed);
         }
-        if let [first, rest @ ..] = codes
-            && keys.len() >= LONG
-            && rest.iter().all(|code| code == first)
-        {
-            return Ok(self.builder.insert_slice(*first, keys)?);
+        if let Some(code) = only_value(codes).filter(|_| keys.len() >= LONG) {
+            return Ok(self.builder.insert_slice(code, keys)?);
         }
         let has_one_each = offsets.iter().zip(0..).fold(0, |any, (at, row)| any | (at ^ row)) == 0;
         if has_one_each {
@@ -160,6 +160,14 @@ impl Grouper {
             start = span[1];
         }
         Ok(self.builder.insert_rows(&self.spread, &keys[start..])?)
+    }
+
+    /// Adds each key to the group at the same index of `codes`.
+    fn insert_one_each(&mut self, codes: &[u32], keys: &[u64]) -> Result<()> {
+        Ok(match only_value(codes).filter(|_| keys.len() >= LONG) {
+            Some(code) => self.builder.insert_slice(code, keys)?,
+            None => self.builder.insert_rows(codes, keys)?,
+        })
     }
 
     /// The sketches, with every row in.

@@ -21,6 +21,8 @@ const SMALL: u64 = 1 << 20;
 /// The most labels in a hash map. A larger one would be no faster than finding a group by its name.
 const MOST_CACHED: usize = 1 << 17;
 const UNKNOWN: u32 = u32::MAX;
+/// New names are announced so many rows ahead. The pages of many more would not stay in the TLB.
+const AHEAD: usize = 64;
 
 /// Gives labels their codes, which are less than `u32::MAX`.
 pub trait Namer {
@@ -90,18 +92,23 @@ impl LabelCache {
         let codes = &mut codes[first..];
         let null = self.null.unwrap_or(UNKNOWN);
         labels.nulls_among(rows.clone()).for_each(|at| codes[at] = null);
-        let misses = codes.iter().filter(|&&code| code == UNKNOWN).count();
+        let count = |some: &[u32]| some.iter().map(|&code| u32::from(code == UNKNOWN)).sum::<u32>();
+        let misses: usize = codes.chunks(1 << 16).map(|some| count(some) as usize).sum();
         self.misses = (self.misses + 2 * misses).saturating_sub(codes.len());
         if misses == 0 {
             return Ok(());
         }
-        if let Layout::Strings(strings) = &labels.layout {
-            let new = rows.clone().zip(&*codes).filter(|it| *it.1 == UNKNOWN);
-            namer.expect(new.filter_map(|(row, _)| strings.get(row)));
-        }
+
         let (mut room, mut entry) = (std::mem::take(&mut self.numbers), Vec::new());
         let numbers = words(labels, rows.clone(), &mut room);
-        for (at, code) in codes.iter_mut().enumerate().filter(|it| *it.1 == UNKNOWN) {
+        for at in 0..codes.len() {
+            if let (0, Layout::Strings(strings)) = (at % AHEAD, &labels.layout) {
+                let next = (rows.start + at..).zip(&codes[at..]).take(AHEAD);
+                namer.expect(next.filter(|it| *it.1 == UNKNOWN).filter_map(|it| strings.get(it.0)));
+            }
+            if codes[at] != UNKNOWN {
+                continue;
+            }
             let (row, mut unkept) = (rows.start + at, UNKNOWN);
             let label = labels.scalar(row)?;
             let slot = match &labels.layout {
@@ -128,7 +135,7 @@ impl LabelCache {
             if *slot == UNKNOWN {
                 *slot = namer.code(label)?;
             }
-            *code = *slot;
+            codes[at] = *slot;
         }
         self.numbers = room;
         Ok(())
@@ -198,7 +205,11 @@ impl LabelCache {
         }
         let known = self.dictionary.as_ref().map_or(&[][..], |it| &it.1);
         each_width!(indices, |all| {
-            codes.extend(all[rows].iter().map(|&it| *known.get(it as usize).unwrap_or(&UNKNOWN)));
+            let code = |index| *known.get(index as usize).unwrap_or(&UNKNOWN);
+            match only_value(&all[rows.clone()]) {
+                Some(index) => codes.resize(codes.len() + rows.len(), code(index)),
+                None => codes.extend(all[rows].iter().copied().map(code)),
+            }
         });
     }
 
@@ -219,6 +230,14 @@ impl LabelCache {
             _ => None,
         }
     }
+}
+
+/// The value of a slice that repeats one, as the labels of sorted rows mostly do.
+#[inline]
+pub fn only_value<T: Copy + Eq>(all: &[T]) -> Option<T> {
+    let first = *all.first()?;
+    let is_run = |some: &[T]| some.iter().fold(true, |same, &it| same & (it == first));
+    all.chunks(256).all(is_run).then_some(first)
 }
 
 /// A word for each row that tells its label from the column's others, if its type has one.

@@ -296,6 +296,36 @@ impl KeyReader {
         self.push_parts(items, span, cuts.drain(..), ends)
     }
 
+    /// The keys of some rows, in place of any that it holds. `ends` gets what
+    /// [`push_rows`](Self::push_rows) gives it, unless each row has exactly one key. It is internal.
+    #[doc(hidden)]
+    pub fn keys_of_rows<'a>(
+        &'a mut self,
+        column: &'a Column,
+        rows: Range<usize>,
+        ends: &mut Vec<usize>,
+    ) -> Result<&'a [u64]> {
+        column.check(&rows)?;
+        self.keys.clear();
+        if let Some(keys) = self.keys_in_place(column) {
+            return Ok(&keys[rows]);
+        }
+        let before = ends.len();
+        self.push_rows(column, rows.clone(), ends)?;
+        if self.keys.len() == rows.len() && !column.has_lists() && !self.has_documents() {
+            ends.truncate(before);
+        }
+        Ok(&self.keys)
+    }
+
+    /// The column's own memory, if that is a key for each row.
+    fn keys_in_place<'a>(&self, column: &'a Column) -> Option<&'a [u64]> {
+        let Layout::Integers(integers) = &column.layout else { return None };
+        let are_keys =
+            column.nulls.is_none() && self.aligned.takes_ints() && self.keyer.is_default();
+        integers.as_keys().filter(|_| are_keys)
+    }
+
     /// Appends the keys of `span`, and an end for each of `cuts`, which count values from its start.
     fn push_parts(
         &mut self,
@@ -337,8 +367,8 @@ impl KeyReader {
             _ if self.has_tokens() && column.has_lists() => {
                 return self.stream_lists(column, rows, sink);
             }
-            Layout::Integers(integers) if column.nulls.is_none() && self.aligned.takes_ints() => {
-                if let Some(keys) = integers.as_keys().filter(|_| self.keyer.is_default()) {
+            Layout::Integers(_) => {
+                if let Some(keys) = self.keys_in_place(column) {
                     self.drain(sink);
                     sink(&keys[rows]);
                     return Ok(());

@@ -67,22 +67,21 @@ impl Callbacks for Aggregate {
         let (values, is_one_group) = (&arguments[0], states.are_one());
         // `ends` stays empty if each row has exactly one key.
         let (mut reader, mut ends) = (sampler.reader()?, Vec::new());
-        if let Some(strings) = values.strings(&mut ends) {
+        let in_memory;
+        let keys = if let Some(strings) = values.strings(&mut ends) {
             reader.push_strings(&strings)?;
+            &reader.keys
         } else if is_one_group {
             return sampler.add_columns(states.of(0), &[column(values)?]);
         } else {
-            let column = column(values)?;
-            reader.push_rows(&column, 0..column.len(), &mut ends)?;
-            if !column.has_lists() && reader.keys.len() == column.len() {
-                ends.clear();
-            }
-        }
+            in_memory = column(values)?;
+            reader.keys_of_rows(&in_memory, 0..values.len(), &mut ends)?
+        };
         if is_one_group {
-            return sampler.add_keys(states.of(0), &reader.keys);
+            return sampler.add_keys(states.of(0), keys);
         }
         let ends = (!ends.is_empty()).then_some(&ends[..]);
-        sampler.add_rows(&reader.keys, ends, &mut states, States::of)
+        sampler.add_rows(keys, ends, &mut states, States::of)
     }
 
     fn combine(self, target: &mut Sample, source: &Sample) -> Result<()> {

@@ -10,8 +10,6 @@ use crate::{Answers, Result, Returns, default_hash, theta_hash};
 
 /// The k of Python's `BottomK`.
 const DEFAULT_K: usize = 1024;
-/// Fewer keys than this do not repay giving a group a whole sketch.
-const LONG_RUN: usize = 512;
 
 /// An aggregate that samples the distinct values of each group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -145,14 +143,7 @@ impl Sampler {
     pub fn add_keys(self, state: &mut Sample, keys: &[u64]) -> Result<()> {
         let hash = self.aggregate.hash();
         state.start(self.keep, hash.range())?;
-        if self.aggregate == Aggregate::Theta {
-            // Theta's keys are its hashes already.
-            keys.iter().for_each(|&key| state.offer(key));
-        } else if keys.len() >= LONG_RUN {
-            state.insert_run(hash, keys)?;
-        } else {
-            hash.hash_slice(keys).into_iter().for_each(|hash| state.offer(hash));
-        }
+        state.candidates().insert_keys(hash, keys);
         Ok(())
     }
 
@@ -191,18 +182,10 @@ impl Sampler {
             }
             return Ok(());
         }
-        // The first pass has no branch on a hash, so the loads of many states overlap, and a row that
-        // is wanted costs no misprediction.
-        let (mut wanted, mut count) = (vec![0; hashes.len()], 0);
         for (row, &hash) in hashes.iter().enumerate() {
             let state = state_of(groups, row);
-            wanted[count] = row;
-            count += usize::from(state.wants(hash) | (state.keep() != self.keep));
-        }
-        for &row in &wanted[..count] {
-            let state = state_of(groups, row);
             state.start(self.keep, range)?;
-            state.offer(hashes[row]);
+            state.offer(hash);
         }
         Ok(())
     }

@@ -11,7 +11,7 @@ use super::staging::Staging;
 use crate::error::{Error, Result};
 use crate::hash::Sieve;
 use crate::sketch::shared::least_hashes::LeastHashes;
-use crate::sketch::shared::sort::sorted_distinct;
+
 use crate::sketch::shared::stream::State;
 use crate::sketch::{AnySketch, Sketch};
 
@@ -35,12 +35,8 @@ pub struct CollectionBuilder {
     staging: Option<Staging>,
 }
 
-/// A slice of more keys is worth a sketch of its own, whatever k is.
-const LONG: usize = 1024;
-/// So few hashes wait with those of other members, however short their own list is.
-const FEW: usize = 64;
-/// The keys of one member meet the same limit this many at a time.
-const STEP: usize = 4096;
+/// A slice of more keys, if they are also more than k, is worth a sketch of its own.
+const LONG: usize = 4096;
 
 impl CollectionBuilder {
     /// Starts an empty collection.
@@ -77,7 +73,7 @@ impl CollectionBuilder {
     }
 
     /// Fetches into the cache what [`place`](Self::place) will need for these names. Among very many
-    /// members that is much faster, as the waits for memory overlap.
+    /// members that is much faster, as the waits for memory overlap. A few dozen at a time are best.
     pub fn prefetch<'a>(&self, names: impl Iterator<Item = &'a [u8]>) {
         self.collection.names.prefetch(names);
     }
@@ -137,22 +133,15 @@ impl CollectionBuilder {
             (Members::Sketches(all), _) => all[at].insert_slice(keys),
             (Members::Lists(rule, lists), Some(staging)) => {
                 let Rule { k, range, .. } = *rule;
-                if lists[at].hashes.is_empty() && keys.len() > k.min(LONG) {
+                let mut candidates = staging.candidates(lists, at);
+                if candidates.hashes.is_empty() && keys.len() > k.max(LONG) {
                     // A sketch of its own guesses the limit, and skips repeats.
-                    let mut least = LeastHashes::below(k, lists[at].threshold, range, Vec::new());
+                    let mut least = LeastHashes::below(k, *candidates.limit, range, Vec::new());
                     least.absorb(function, keys);
-                    staging.unite(&mut lists[at], at, least.view().sample().hashes.to_vec());
-                    return Ok(());
-                }
-                for some in keys.chunks(STEP.max(function.batch_len())) {
-                    let mut below = Below { limit: staging.limits[at], hashes: Vec::new() };
-                    function.sift(some, &mut below);
-                    // Merging many at once lowers the limit for the member's next keys.
-                    if below.hashes.len() > FEW.max(lists[at].hashes.len() / 8) {
-                        staging.unite(&mut lists[at], at, sorted_distinct(&below.hashes));
-                    } else {
-                        below.hashes.into_iter().for_each(|hash| staging.add(lists, at, hash));
-                    }
+                    *candidates.limit = least.limit();
+                    least.view().sample().hashes.clone_into(candidates.hashes);
+                } else {
+                    candidates.insert_keys(function, keys);
                 }
             }
             (Members::Lists(..), None) => unreachable!("lists have a staging"),
@@ -191,21 +180,5 @@ impl From<Collection> for CollectionBuilder {
 impl fmt::Debug for CollectionBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("CollectionBuilder").field(&self.collection).finish()
-    }
-}
-
-/// The hashes below a fixed limit.
-struct Below {
-    limit: u64,
-    hashes: Vec<u64>,
-}
-
-impl Sieve for Below {
-    fn limit(&self) -> u64 {
-        self.limit
-    }
-
-    fn admit(&mut self, hashes: &[u64], _: &[usize]) {
-        self.hashes.extend_from_slice(hashes);
     }
 }

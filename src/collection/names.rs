@@ -4,6 +4,8 @@ use std::hash::{BuildHasher, RandomState};
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use crate::kernel::prefetch;
+
 /// Strings laid end to end.
 #[derive(Clone, Default)]
 pub(super) struct NameList {
@@ -48,10 +50,16 @@ impl Names {
         xxh3_64_with_seed(name.as_ref(), self.seed) >> 32 << 32
     }
 
+    /// The slot where the search for `tag` starts.
+    #[inline]
+    fn home(&self, tag: u64) -> usize {
+        (tag >> (64 - self.slots.len().ilog2())) as usize
+    }
+
     /// The first slot on the way of `tag` that is free, or that `stops` the search.
     #[inline]
     fn seek(&self, tag: u64, stops: impl Fn(u64) -> bool) -> usize {
-        let mut at = (tag >> (64 - self.slots.len().ilog2())) as usize;
+        let mut at = self.home(tag);
         while self.slots[at] != 0 && !stops(self.slots[at]) {
             at = (at + 1) & (self.slots.len() - 1);
         }
@@ -68,19 +76,24 @@ impl Names {
         number(self.slots[self.seek(tag, is_it)])
     }
 
-    /// Loads each name's first slot, and then the name that is there. No load of a pass waits for
+    /// Fetches each name's first slot, and then the name that has its tag. No load of a pass waits for
     /// another.
     pub(super) fn prefetch<'a>(&self, names: impl Iterator<Item = &'a [u8]>) {
         // A smaller table stays in the cache.
         if self.slots.len() < 1 << 16 {
             return;
         }
-        let shift = 64 - self.slots.len().ilog2();
-        let mut found = Vec::from_iter(names.map(|name| (self.tag(name) >> shift) as usize));
-        found.iter_mut().for_each(|at| *at = self.slots[*at] as u32 as usize);
-        found.iter_mut().for_each(|at| *at = self.list.ends[at.saturating_sub(2)]);
-        let text = self.list.text.as_bytes();
-        std::hint::black_box(found.iter().fold(0, |all, &at| all ^ text.get(at).unwrap_or(&0)));
+        let mut found = Vec::from_iter(names.map(|name| self.tag(name)));
+        found.iter().for_each(|&tag| prefetch::line(&self.slots[self.home(tag)]));
+        let NameList { text, ends } = &self.list;
+        found.retain_mut(|it| {
+            *it = self.slots[self.seek(*it, |slot| slot >> 32 == *it >> 32)] & 0xFFFF_FFFF;
+            prefetch::line(ends.as_ptr().wrapping_add(*it as usize).wrapping_sub(1));
+            *it > 0
+        });
+        for &next in &found {
+            prefetch::line(text.as_ptr().wrapping_add(ends[next as usize - 1]).wrapping_sub(1));
+        }
     }
 
     /// Adds a name that is new.

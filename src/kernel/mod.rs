@@ -21,6 +21,6 @@ pub(crate) mod strings;
 pub(crate) mod verify;
 
 pub use isa::Backend;
-pub(crate) use isa::Engine;
+pub(crate) use isa::{Engine, prefetch};
 pub(crate) use multipoint::Multipoint;
 pub(crate) use polynomial::{BUCKETS, Bucket, Kernel, Memo, ROOM, Survivors, bucket_of};

@@ -9,6 +9,7 @@ use minwise_arrow::{Column, Grouper, KeyReader, Value};
 use crate::error::Result;
 use crate::records::record::Record;
 use crate::records::text::lines::{self, is_blank};
+use crate::records::views;
 
 /// Keys that are handed on at a time. They stay in the second-level cache.
 const RUN: usize = 1 << 13;
@@ -52,18 +53,6 @@ impl PackedStrings {
     fn push(&mut self, text: &[u8]) {
         self.bytes.extend_from_slice(text);
         self.offsets.push(self.bytes.len() as i64);
-    }
-
-    /// The same for a part of `data`. A short one is copied as 16 bytes, which takes no call.
-    #[inline]
-    fn push_part(&mut self, data: &[u8], part: &Range<u32>) {
-        let (rest, end) = (&data[part.start as usize..], self.bytes.len() + part.len());
-        match rest.first_chunk::<16>() {
-            Some(block) if part.len() <= 16 => self.bytes.extend_from_slice(block),
-            _ => self.bytes.extend_from_slice(&rest[..part.len()]),
-        }
-        self.bytes.truncate(end);
-        self.offsets.push(end as i64);
     }
 
     /// Takes the strings out, and leaves room for as many.
@@ -140,31 +129,37 @@ impl<'a> Batcher<'a> {
     }
 
     /// Takes the records whose values and labels are these parts of `data`. Nothing may be waiting.
-    /// If a value cannot be parsed, it takes none and is false.
+    /// If a value that is not blank cannot be parsed, or is no item, it takes none and is false.
     pub fn push_cells(
         &mut self,
         data: &[u8],
         values: &[Range<u32>],
         labels: &[Range<u32>],
     ) -> Result<bool> {
-        let (has_groups, parses) = (self.has_groups(), self.reader.parses_text());
-        for part in values {
-            let text = &data[part.start as usize..part.end as usize];
-            if parses {
-                let Ok(key) = self.reader.parse(text) else {
-                    self.reader.keys.clear();
-                    self.offsets.truncate(1);
-                    return Ok(false);
-                };
-                self.reader.keys.extend(key);
-            } else if !is_blank(text) {
-                self.strings.push_part(data, part);
-            }
-            if has_groups {
-                self.offsets.push(self.reader.keys.len() + self.strings.len());
-            }
+        let text = |part: &Range<u32>| &data[part.start as usize..part.end as usize];
+        let mut texts = Vec::from_iter(values.iter().map(text));
+        let has_blanks = texts.iter().any(|text| is_blank(text));
+        if self.has_groups() {
+            let mut count = 0;
+            self.offsets.extend(texts.iter().map(|text| {
+                count += usize::from(!has_blanks || !is_blank(text));
+                count
+            }));
         }
-        labels.iter().filter(|_| has_groups).for_each(|part| self.labels.push_part(data, part));
+        if has_blanks {
+            texts.retain(|text| !is_blank(text));
+        }
+        if !self.reader.parses_text() {
+            self.reader.push_strings(&texts)?;
+        } else if self.reader.push_spelled(&texts).is_err() || self.reader.keys.len() != texts.len()
+        {
+            self.reader.keys.clear();
+            self.offsets.truncate(1);
+            return Ok(false);
+        }
+        if self.has_groups() {
+            self.insert_by(views_of(data, labels))?;
+        }
         self.flush().map(|()| true)
     }
 
@@ -256,20 +251,37 @@ impl<'a> Batcher<'a> {
             Consumer::Stream(sink) if !self.reader.keys.is_empty() => {
                 sink.insert(&self.reader.keys)
             }
-            Consumer::Groups(grouper) if self.labels.len() > 0 => {
+            Consumer::Groups(_) if self.labels.len() > 0 => {
                 let labels = self.labels.take();
-                self.codes.clear();
-                grouper.push_codes(
-                    std::slice::from_ref(&labels),
-                    0..labels.len(),
-                    &mut self.codes,
-                )?;
-                grouper.insert_keys(&self.codes, &self.reader.keys, &self.offsets)?;
-                self.offsets.truncate(1);
+                self.insert_by(labels)?;
             }
             _ => {}
         }
         self.reader.keys.clear();
         Ok(())
     }
+
+    /// Gives the keys of each row that is held to the group of its label.
+    fn insert_by(&mut self, labels: Column) -> Result<()> {
+        if let Consumer::Groups(grouper) = &mut self.consumer {
+            self.codes.clear();
+            grouper.push_codes(std::slice::from_ref(&labels), 0..labels.len(), &mut self.codes)?;
+            grouper.insert_keys(&self.codes, &self.reader.keys, &self.offsets)?;
+            self.offsets.truncate(1);
+        }
+        Ok(())
+    }
+}
+
+/// A column of these parts of `data`, which has less than 4 GiB.
+fn views_of(data: &[u8], parts: &[Range<u32>]) -> Column {
+    let mut long = Vec::new();
+    let views = Vec::from_iter(parts.iter().map(|part| {
+        let (rest, start) = (&data[part.start as usize..], long.len() as u32);
+        if part.len() > views::INLINE {
+            long.extend_from_slice(&rest[..part.len()]);
+        }
+        views::view(views::leading(rest) << 32 | part.len() as u128, start)
+    }));
+    Column::from_views(views, long.into())
 }

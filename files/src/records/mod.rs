@@ -9,3 +9,4 @@ pub mod path;
 pub mod presence;
 pub mod record;
 pub mod text;
+pub mod views;

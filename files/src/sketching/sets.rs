@@ -124,12 +124,17 @@ impl Sets {
     /// The names and sketches at some positions. Among very many sets that is faster than asking for
     /// each, as the waits for memory overlap. It panics if a position has no set.
     pub fn get(&self, positions: Range<usize>) -> impl Iterator<Item = (&str, Cow<'_, AnySketch>)> {
-        let names = Vec::from_iter(positions.clone().map(|at| self.name(at)));
-        if let Members::Together(all, order) = &self.members {
-            let first = |&at: &usize| all.hashes(at).and_then(<[u64]>::first).copied();
-            std::hint::black_box(order[positions.clone()].iter().map(first).max());
-        }
-        names.into_iter().zip(positions).map(|(name, at)| (name, self.sketch(at)))
+        // The pages of many more would not stay in the TLB.
+        const AHEAD: usize = 64;
+        positions.clone().step_by(AHEAD).flat_map(move |first| {
+            let some = first..positions.end.min(first + AHEAD);
+            let names = Vec::from_iter(some.clone().map(|at| self.name(at)));
+            if let Members::Together(all, order) = &self.members {
+                let first = |&at: &usize| all.hashes(at).and_then(<[u64]>::first).copied();
+                std::hint::black_box(order[some.clone()].iter().map(first).max());
+            }
+            names.into_iter().zip(some).map(|(name, at)| (name, self.sketch(at)))
+        })
     }
 
     /// Each of them as a sketch of its own.

@@ -1,5 +1,6 @@
 //! The parts that several sketches are built from.
 
+pub(crate) mod candidates;
 pub(crate) mod counted_sample;
 pub(crate) mod functions;
 pub(crate) mod key_cache;

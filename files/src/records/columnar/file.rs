@@ -13,6 +13,7 @@ use parquet::errors::ParquetError;
 use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::reader::{ChunkReader, Length};
 
+use super::flat::Pool;
 use super::footer;
 use super::guard::decoding;
 use super::ipc::{Batches, Ipc};
@@ -51,6 +52,7 @@ pub struct Parquet {
     pub for_values: ArrowReaderMetadata,
     /// The bytes that the observer has yet to hear of.
     pub unheard: u64,
+    pub pool: Pool,
 }
 
 impl ColumnarFile {
@@ -78,6 +80,7 @@ impl ColumnarFile {
                         unsupported,
                         for_values,
                         unheard,
+                        pool: Pool::default(),
                     }))
                 })
             } else {
@@ -208,6 +211,14 @@ impl Parquet {
     }
 }
 
+/// Fails unless the file has `length` bytes from `start` on, so that no more are allocated.
+pub fn check_within(file: &Cursor, start: u64, length: usize) -> Result<(), ParquetError> {
+    if start.saturating_add(length as u64) > file.length()? {
+        return Err(ParquetError::EOF("a part of it lies past its end".into()));
+    }
+    Ok(())
+}
+
 impl Length for Cursor {
     fn len(&self) -> u64 {
         self.length().unwrap_or(0)
@@ -223,9 +234,7 @@ impl ChunkReader for Cursor {
     }
 
     fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes, ParquetError> {
-        if start.saturating_add(length as u64) > self.length()? {
-            return Err(ParquetError::EOF("a part of it lies past its end".into()));
-        }
+        check_within(self, start, length)?;
         let mut bytes = Vec::new();
         bytes.try_reserve_exact(length).map_err(io::Error::from)?;
         self.at(start).take(length as u64).read_to_end(&mut bytes)?;

@@ -31,8 +31,9 @@ impl Cells {
         if table.dialect.escapes || !data.ends_with(b"\n") || data.len() >= 1 << 24 {
             return None;
         }
-        let (fields, rows, has_escapes) = self.find_ends(data, delimiter, table.dialect.quotes)?;
-        if rows.checked_mul(width)? != fields {
+        let quotes = table.dialect.quotes && memchr::memchr(b'"', data).is_some();
+        let (fields, has_escapes) = self.find_ends(data, delimiter, quotes)?;
+        if (lines::count(data) as usize).checked_mul(width)? != fields {
             return None;
         }
         let name = table.names.get(column).map(Vec::as_slice);
@@ -43,11 +44,11 @@ impl Cells {
         let mut start = 0;
         for ends in self.ends[..fields].chunks_exact(width) {
             let end = ends[width - 1] as usize;
-            let cell = |at: usize| {
+            let field = |at: usize| {
                 let first = if at == 0 { start } else { ends[at - 1] as usize + 1 };
-                text_of(data, first..ends[at] as usize, table.dialect.quotes, has_escapes)
+                first..ends[at] as usize
             };
-            let value = cell(column)?;
+            let value = text_of(data, field(column), quotes, has_escapes)?;
             let text = &data[value.start as usize..value.end as usize];
             // A row with no text is no record, and neither is a repeat of the header. Joining files
             // can also put a byte-order mark in front of a row.
@@ -65,31 +66,26 @@ impl Cells {
             }
             self.values.push(value);
             if let Some(label) = label {
-                self.labels.push(cell(label)?);
+                self.labels.push(text_of(data, field(label), quotes, has_escapes)?);
             }
             start = end + 1;
         }
         Some(())
     }
 
-    /// Fills `ends`. Returns how many fields and lines there are, and whether a quoted cell may hold
-    /// something other than its text.
-    fn find_ends(
-        &mut self,
-        data: &[u8],
-        delimiter: u8,
-        quotes: bool,
-    ) -> Option<(usize, usize, bool)> {
+    /// Fills `ends`. Returns how many fields there are, and whether a quoted cell may hold something
+    /// other than its text.
+    #[inline(never)]
+    fn find_ends(&mut self, data: &[u8], delimiter: u8, quotes: bool) -> Option<(usize, bool)> {
         let (blocks, rest) = data.as_chunks::<64>();
         let mut last = [!delimiter | 0x80; 64];
         last[..rest.len()].copy_from_slice(rest);
-        let (mut quoting, mut fields, mut rows, mut escapes) = (Quoting::new(), 0, 0, 0);
+        let (mut quoting, mut fields, mut escapes) = (Quoting::new(), 0, 0);
         for (index, block) in blocks.iter().chain([&last]).enumerate() {
-            let (feeds, delimiters) =
-                (lines::hits(block, [b'\n']), lines::hits(block, [delimiter]));
-            let mut bounds = feeds | delimiters;
+            let mut bounds = lines::hits(block, [b'\n', delimiter]);
             if quotes {
-                let (inside, special) = quoting.step(block, feeds, delimiters)?;
+                let feeds = lines::hits(block, [b'\n']);
+                let (inside, special) = quoting.step(block, feeds, bounds & !feeds)?;
                 if feeds & inside != 0 {
                     return None;
                 }
@@ -98,10 +94,10 @@ impl Cells {
             if self.ends.len() < fields + 64 {
                 self.ends.resize(2 * fields + 64, 0);
             }
-            rows += feeds.count_ones() as usize;
+
             fields += lines::write_places(bounds, (64 * index) as u32, &mut self.ends[fields..]);
         }
-        Some((fields, rows, escapes != 0))
+        Some((fields, escapes != 0))
     }
 }
 
@@ -114,6 +110,11 @@ fn text_of(
     has_escapes: bool,
 ) -> Option<Range<u32>> {
     let Range { mut start, mut end } = field;
+    // Most cells show by their first and last bytes that they are bare.
+    if start < end && data[start] > b'"' && data[end - 1] > b' ' {
+        return Some(start as u32..end as u32);
+    }
+
     while start < end && data[end - 1].is_ascii_whitespace() {
         end -= 1;
     }

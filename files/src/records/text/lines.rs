@@ -116,13 +116,19 @@ fn find_all(part: &[u8], byte: u8, places: &mut [u32; PART + 64]) -> usize {
 /// for 64.
 #[inline(always)]
 pub fn write_places(mut bits: u64, first: u32, places: &mut [u32]) -> usize {
-    // Four at a time, set or not: a loop as long as the bits would be mispredicted.
+    // Eight at first and then four at a time, set or not: a loop as long as the bits would be
+    // mispredicted.
     let found = bits.count_ones() as usize;
-    for slots in places[..found.next_multiple_of(4)].as_chunks_mut::<4>().0 {
-        for slot in slots {
-            *slot = first + (bits | 1 << 63).trailing_zeros();
-            bits &= bits.wrapping_sub(1);
-        }
+    let (always, more) = places[..64].split_at_mut(8);
+    let mut write = |slot: &mut u32| {
+        *slot = first + (bits | 1 << 63).trailing_zeros();
+        bits &= bits.wrapping_sub(1);
+    };
+    if found > 0 {
+        always.iter_mut().for_each(&mut write);
+    }
+    for slots in more.as_chunks_mut::<4>().0.iter_mut().take(found.saturating_sub(5) / 4) {
+        slots.iter_mut().for_each(&mut write);
     }
     found
 }

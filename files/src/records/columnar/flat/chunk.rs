@@ -67,7 +67,7 @@ impl ChunkReader {
         let Some(plain) = plain else { return Ok(None) };
         let rows = usize::try_from(group.num_rows())?;
         Ok(Some(Self {
-            pages: Pages::new(&parquet.file, chunk, rows)?,
+            pages: Pages::new(parquet, chunk, rows)?,
             plain,
             present: leaf.max_def_level().try_into()?,
             dictionary: None,

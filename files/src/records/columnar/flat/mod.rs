@@ -8,12 +8,14 @@ mod chunk;
 mod hybrid;
 mod pages;
 mod plain;
+mod pool;
 mod snappy;
 
 use minwise_arrow::Column;
 use parquet::errors::{ParquetError, Result};
 
 pub use self::chunk::ChunkReader;
+pub use self::pool::Pool;
 use super::file::Parquet;
 use super::select::Selection;
 

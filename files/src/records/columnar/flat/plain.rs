@@ -9,6 +9,7 @@ use parquet::errors::{ParquetError, Result};
 use parquet::schema::types::ColumnDescriptor;
 
 use super::cut_short;
+use crate::records::views::{leading, view};
 
 /// How the plain values of a column are laid out.
 #[derive(Clone, Copy)]
@@ -145,46 +146,23 @@ pub fn spread<T: Copy + Default>(mut values: Vec<T>, nulls: Option<&NullBuffer>)
 /// `bytes` holds at least `count` integers of `width` bytes.
 fn big_endian<T>(bytes: &[u8], width: usize, count: usize, narrow: impl Fn(i128) -> T) -> Vec<T> {
     let each = (0..count).map(|at| {
-        let word = bytes[at * width..]
-            .first_chunk()
-            .copied()
-            .unwrap_or_else(|| padded(&bytes[at * width..]));
-        narrow(i128::from_be_bytes(word) >> (128 - 8 * width))
+        let word = leading(&bytes[at * width..]).swap_bytes() as i128;
+        narrow(word >> (128 - 8 * width))
     });
     each.collect()
 }
 
-/// Fewer than 16 bytes, and zeros after them.
-#[cold]
-fn padded(bytes: &[u8]) -> [u8; 16] {
-    let mut word = [0; 16];
-    word[..bytes.len()].copy_from_slice(bytes);
-    word
-}
-
-/// For each length up to 12, the bits of the length and of so many bytes after it. A longer string
-/// keeps its length and its first four bytes.
-const MASKS: [u128; 14] = {
-    let (mut masks, mut length) = ([u64::MAX as u128; 14], 0);
-    while length <= 12 {
-        masks[length] = u128::MAX >> (96 - 8 * length);
-        length += 1;
-    }
-    masks
-};
-
 /// Arrow's views of the next strings. A short string with its length is already a view, but for the
 /// bytes that follow it.
 fn views(page: &[u8], at: &mut usize, count: usize) -> Result<Vec<u128>> {
-    let mut next = *at;
-    let each = (0..count).map(|_| {
-        let rest = page.get(next..).unwrap_or_default();
-        let word = u128::from_le_bytes(rest.first_chunk().copied().unwrap_or_else(|| padded(rest)));
-        let (start, length) = (next.saturating_add(4), word as u32 as usize);
-        next = start.saturating_add(length);
-        word & MASKS[length.min(13)] | u128::from(if length > 12 { start as u32 } else { 0 }) << 96
-    });
-    let views = each.collect();
-    *at = next;
-    if next <= page.len() { Ok(views) } else { Err(cut_short()) }
+    // Each string's place waits for the length of the one before, so nothing else is on that path.
+    let (mut views, mut rest) = (vec![0; count], &page[*at..]);
+    for slot in &mut views {
+        let word = leading(rest);
+        let (start, length) = ((page.len() - rest.len() + 4) as u32, word as u32 as usize);
+        rest = rest.get(length.saturating_add(4)..).ok_or_else(cut_short)?;
+        *slot = view(word, start);
+    }
+    *at = page.len() - rest.len();
+    Ok(views)
 }

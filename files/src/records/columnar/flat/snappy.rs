@@ -8,6 +8,8 @@ use std::hint::select_unpredictable as select;
 
 /// The bytes that one move takes, of which the element's length count.
 const MOVE: usize = 32;
+/// The most that a step looks at: the longest literal that its tag can state, and a word after it.
+const AHEAD: usize = 72;
 
 /// The length that `packed` states, and the elements after it.
 pub fn header(packed: &[u8]) -> Option<(usize, &[u8])> {
@@ -45,37 +47,41 @@ pub fn decode(elements: &[u8], out: &mut [u8]) -> Option<()> {
 }
 
 /// Decodes a copy, with the literal before it if there is one, for as long as each is one move and
-/// both buffers have room for that.
+/// both buffers have room for that. One element at least must be left.
+///
+/// Each step waits for the one before to tell where it starts. The word that holds a copy also holds
+/// the next tag, so that path has one load a step.
 #[inline]
 fn decode_short(
     elements: &[u8],
-    mut read: usize,
+    read: usize,
     out: &mut [u8],
     mut written: usize,
 ) -> (usize, usize) {
-    let limits = elements.len().checked_sub(2 * MOVE).zip(out.len().checked_sub(2 * MOVE));
-    let Some((last_read, last_written)) = limits else { return (read, written) };
-    while read <= last_read && written <= last_written {
-        let ahead = &elements[read..read + 2 * MOVE];
-        let first = usize::from(ahead[0]);
-        // These are the bytes of the literal with its tag.
-        let skipped = select(first & 3 == 0, (first >> 2) + 2, 0);
-        if skipped > MOVE + 1 {
+    let Some(last_written) = out.len().checked_sub(2 * MOVE) else { return (read, written) };
+    let mut rest = &elements[read..];
+    let mut first = usize::from(rest[0]);
+    while let Some(ahead) = rest.first_chunk::<AHEAD>()
+        && written <= last_written
+    {
+        let (is_literal, literal) = (first & 3 == 0, (first >> 2) + 1);
+        let skipped = select(is_literal, 1 + literal, 0);
+        let middle = select(is_literal, written + literal, written);
+        let word = ahead[skipped..].first_chunk().map_or(0, |it| u32::from_le_bytes(*it) as usize);
+        let tag = word & 0xFF;
+        let (length, high, mask) = COPIES[tag];
+        let length = usize::from(length);
+        let offset = usize::from(high) | word >> 8 & usize::from(mask);
+        if skipped > MOVE + 1 || length > MOVE || offset < length || offset > middle {
             break;
         }
-        let tag = ahead[skipped];
-        let (length, high, mask) = COPIES[usize::from(tag)];
-        let trailer = u16::from_le_bytes([ahead[skipped + 1], ahead[skipped + 2]]);
-        let (length, offset) = (usize::from(length), usize::from(high | trailer & mask));
-        let middle = written + skipped.saturating_sub(1);
-        if length > MOVE || offset < length || offset > middle {
-            break;
-        }
+        let out = &mut out[..written + 2 * MOVE];
         out[written..written + MOVE].copy_from_slice(&ahead[1..=MOVE]);
         out.copy_within(middle - offset..middle - offset + MOVE, middle);
-        (read, written) = (read + skipped + usize::from(tag & 3) + 1, middle + length);
+        first = select(tag & 1 == 1, word >> 16 & 0xFF, word >> 24);
+        (rest, written) = (&rest[skipped + (tag & 3) + 1..], middle + length);
     }
-    (read, written)
+    (elements.len() - rest.len(), written)
 }
 
 /// Decodes any one element.
