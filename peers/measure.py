@@ -54,7 +54,7 @@ BENCHMARKS = {
     "dedup-containment": Benchmark("python search/corpora/containment.py FOLDER"),
     "theta": Benchmark("cargo run --release -p compat -- theta", also_avx2=True),
     "mash": Benchmark("cargo run --release -p compat -- genomes MINWISE", also_avx2=True),
-    "engines": Benchmark("python engines/approximate_counts.py --rows 10000000 --rounds 3"),
+    "engines": Benchmark("python engines/approximate_counts.py", also_avx2=True),
     "python": Benchmark("python python/compare.py --rounds 8", also_avx2=True),
 }
 

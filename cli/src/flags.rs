@@ -17,8 +17,9 @@ const DEFAULT_COEFFICIENTS: usize = 1 << 21;
 #[command(next_help_heading = "Sketch")]
 pub struct Shared {
     /// What an item is: lines, folded, ints, numbers, times, uuids, words:N, chars:N, kmers:N,
-    /// aa:N or, of a list, tokens:N; raw-words:N and raw-chars:N keep case and spelling [default: lines; the type of a
-    /// column; kmers:21 for DNA and RNA; aa:9 for proteins; words:5 in dedup]
+    /// aa:N, tokens:N of a list, or keys of Parquet and Arrow; raw-words:N and raw-chars:N keep case
+    /// and spelling [default: lines; the type of a column; kmers:21 for DNA and RNA; aa:9 for
+    /// proteins; words:5 in dedup]
     #[arg(long, value_name = "KIND")]
     pub items: Option<Items>,
     /// The size of a sketch; the error is near 1/√k [default: 1024; 256 in dedup]

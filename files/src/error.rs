@@ -113,6 +113,12 @@ impl Error {
         self
     }
 
+    /// Adds advice to the cause. It takes the place of the advice to skip.
+    pub(crate) fn advised(mut self, advice: Message) -> Self {
+        self.0.cause = self.0.cause.clone() + advice;
+        self.skippable(false)
+    }
+
     pub(crate) fn on(mut self, unit: &'static str, number: u64) -> Self {
         self.0.position = Some((unit, number));
         self

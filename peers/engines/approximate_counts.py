@@ -17,8 +17,8 @@ import minwise.duckdb
 import minwise.polars
 import polars
 
-# A run gives the count of each group.
-Run = Callable[[], Sequence[int]]
+# A run gives the count of each group, unless it counts nothing.
+Run = Callable[[], Sequence[int] | None]
 
 TABLE = """
     CREATE TABLE visits AS SELECT
@@ -55,7 +55,7 @@ def best_times(runs: Sequence[Run], exact: int, rounds: int) -> list[float]:
             start = time.perf_counter()
             counts = run()
             best[at] = min(best[at], time.perf_counter() - start)
-            if abs(sum(counts) / exact - 1) > 0.15:
+            if counts is not None and abs(sum(counts) / exact - 1) > 0.15:
                 raise SystemExit(f"contender {at} counted {sum(counts)}, and not about {exact}")
     return best
 
@@ -72,13 +72,18 @@ def in_polars(
     return query.collect(engine="streaming" if streams else "in-memory")["n"].to_list()
 
 
+def only_gathered(table: polars.DataFrame, column: str, by: str) -> None:
+    """What Polars does before it can call a plugin: it copies each group's values together."""
+    table.lazy().group_by(by).agg(column).collect(engine="in-memory")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=20_000_000)
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--only", choices=["duckdb", "polars"])
     options = parser.parse_args()
-    scale = 1e9 / options.rows
+    scale, backend = 1e9 / options.rows, minwise.PolyHash().backend
 
     db = duckdb.connect(config={"allow_unsigned_extensions": True})
     minwise.duckdb.load(db)
@@ -92,8 +97,9 @@ def main() -> None:
         return count
 
     if options.only != "polars":
-        print("<!-- in-duckdb -->")
-        print("| DuckDB, ns a row | `approx_count_distinct` | `minwise_count` | Lead |")
+        print(f"<!-- in-duckdb-{backend} -->")
+        title = f"DuckDB with `{backend}`, ns a row"
+        print(f"| {title} | `approx_count_distinct` | `minwise_count` | Lead |")
         print("| --- | ---: | ---: | ---: |")
         for title, column, by in CASES + MORE_FOR_DUCKDB:
             calls = [f"approx_count_distinct({column})", f"minwise_count({column})"]
@@ -104,18 +110,21 @@ def main() -> None:
 
     if options.only != "duckdb":
         table = db.sql("SELECT id, wide, address, shop FROM visits").pl().rechunk()
-        print("\n<!-- in-polars -->")
-        print("| Polars, ns a row | `approx_n_unique` | `count` | `count`, k = 16,384 |")
-        print("| --- | ---: | ---: | ---: |")
+        print(f"\n<!-- in-polars-{backend} -->")
+        title = f"Polars with `{backend}`, ns a row"
+        print(f"| {title} | `approx_n_unique` | `count` | `count`, k = 16,384 | No count |")
+        print("| --- | ---: | ---: | ---: | ---: |")
         for title, column, by in CASES:
             counts = [polars.col(column).approx_n_unique()]
             counts += [minwise.polars.count(column, k) for k in (1024, 16_384)]
             runs = [partial(in_polars, table, it, by, s) for it in counts for s in (False, True)]
-            times = best_times(runs, exact(column, by), options.rounds)
+            more = [partial(only_gathered, table, column, by)] if by else []
+            times = best_times([*runs, *more], exact(column, by), options.rounds)
             # Each has the faster of Polars' two engines.
-            theirs, *both = map(min, times[::2], times[1::2])
+            theirs, *both = map(min, times[0:6:2], times[1:6:2])
             cells = " | ".join(f"{it * scale:.1f} ({theirs / it:.2f}×)" for it in both)  # noqa: RUF001
-            print(f"| {title} | {theirs * scale:.1f} | {cells} |", flush=True)
+            least = f"{times[-1] * scale:.1f}" if by else ""
+            print(f"| {title} | {theirs * scale:.1f} | {cells} | {least} |", flush=True)
 
 
 if __name__ == "__main__":

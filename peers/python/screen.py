@@ -100,7 +100,7 @@ def signature(name: str, hashes: NDArray[numpy.int64]) -> str:
 
 
 def make_signatures() -> None:
-    """250 species of 20 strains, with 3,000 hashes each, and a sample of two strains of 150."""
+    """250 species of 20 strains, with 3,000 hashes each, and a sample of two strains of 30."""
     rng = numpy.random.default_rng(2)
     sample, signatures = [rng.integers(0, MAX_HASH, 300_000)], []
     for species in range(250):
@@ -109,7 +109,7 @@ def make_signatures() -> None:
             is_changed = rng.random(3000) < rng.uniform(0.05, 0.6)
             hashes = numpy.where(is_changed, rng.integers(0, MAX_HASH, 3000), ancestor)
             signatures.append(signature(f"s{species}.{strain}", hashes))
-            if species < 150 and strain < 2:
+            if species < 30 and strain < 2:
                 sample.append(hashes[rng.random(3000) < rng.uniform(0.2, 1)])
     Path("db.sig").write_text(f"[{','.join(signatures)}]")
     run("minwise sketch db.sig -o db.zip")

@@ -333,8 +333,8 @@ def test_the_cache_is_mended_and_is_not_used_if_others_can_write_to_it(tmp_path)
 
 @pytest.mark.skipif("MINWISE_EXTENSION" not in os.environ, reason="it needs duckdb/build.py's file")
 def test_the_file_for_the_shell():
-    connection = duckdb.connect(config=UNSIGNED)
-    connection.load_extension(os.environ["MINWISE_EXTENSION"])
-    assert one(connection, "SELECT minwise_sketch(range) FROM range(5000)") == sketch_of(
-        range(5000)
-    )
+    shell = [sys.executable, "-m", "duckdb_cli", "-no-init", "-unsigned", "-csv", "-noheader"]
+    load = "LOAD '{}'".format(os.environ["MINWISE_EXTENSION"].replace("'", "''"))
+    query = "SELECT hex(minwise_sketch(range)) FROM range(5000)"
+    printed = subprocess.check_output([*shell, "-cmd", load, "-c", query], text=True)
+    assert bytes.fromhex(printed) == sketch_of(range(5000))

@@ -4,7 +4,8 @@ use crate::estimate::Sample;
 use crate::sketch::shared::sort::least_of_union;
 use crate::sketch::{AnySketch, BottomK, Sketch};
 
-/// One member: at most `Rule::k` hashes below its threshold, strictly ascending.
+/// One member: at most `Rule::k` hashes below its threshold, strictly ascending. In a builder there
+/// may be more, in any order.
 #[derive(Clone)]
 pub(super) struct List {
     pub hashes: Vec<u64>,
@@ -49,12 +50,13 @@ impl Rule {
         list.hashes.get(self.k - 1).copied().unwrap_or(list.threshold)
     }
 
-    /// The least of two strictly ascending lists that lie below `threshold`.
-    pub(super) fn union(self, a: &[u64], b: &[u64], threshold: u64) -> List {
-        let mut hashes = least_of_union(a, b, self.k).0;
+    /// Leaves in `list` the least hashes of both that lie below both thresholds.
+    pub(super) fn merge(self, list: &mut List, other: &List) {
+        let threshold = list.threshold.min(other.threshold);
+        let mut hashes = least_of_union(&list.hashes, &other.hashes, self.k).0;
         hashes.truncate(Sample::scaled(&hashes, threshold, self.range).below(threshold).len());
         hashes.shrink_to_fit();
-        List { hashes, threshold }
+        *list = List { hashes, threshold };
     }
 }
 

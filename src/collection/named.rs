@@ -191,31 +191,58 @@ impl Collection {
     ///
     /// If the two differ in any setting, or there would be too many members.
     pub fn merge(&mut self, other: &Self) -> Result<()> {
-        self.template.check_same_settings(&other.template)?;
-        let places = Vec::from_iter(other.names().map(|name| self.position(name)));
-        check_len(self.len() + places.iter().filter(|place| place.is_none()).count())?;
-        for (at, place) in places.into_iter().enumerate() {
-            if place.is_none() {
-                self.names.push(other.name(at));
-            }
-            match (&mut self.members, &other.members, place) {
-                (Members::Lists(rule, ours), Members::Lists(_, theirs), Some(place)) => {
-                    let (a, b) = (&ours[place], &theirs[at]);
-                    ours[place] = rule.union(&a.hashes, &b.hashes, a.threshold.min(b.threshold));
+        let places = self.add_missing(other)?;
+        for (at, place) in places.into_iter().enumerate().filter_map(|(at, it)| Some((at, it?))) {
+            match (&mut self.members, &other.members) {
+                (Members::Lists(rule, ours), Members::Lists(_, theirs)) => {
+                    rule.merge(&mut ours[place], &theirs[at])
                 }
-                (Members::Lists(_, ours), Members::Lists(_, theirs), None) => {
-                    ours.push(theirs[at].clone());
-                }
-                (Members::Sketches(ours), Members::Sketches(theirs), Some(place)) => {
-                    ours[place].merge(&theirs[at]).expect(ALIKE);
-                }
-                (Members::Sketches(ours), Members::Sketches(theirs), None) => {
-                    ours.push(theirs[at].clone());
+                (Members::Sketches(ours), Members::Sketches(theirs)) => {
+                    ours[place].merge(&theirs[at]).expect(ALIKE)
                 }
                 _ => unreachable!("{ALIKE}"),
             }
         }
         Ok(())
+    }
+
+    /// [`merge`](Self::merge) on the current rayon pool. It is internal.
+    #[cfg(feature = "rayon")]
+    #[doc(hidden)]
+    pub fn par_merge(&mut self, other: &Self) -> Result<()> {
+        use rayon::prelude::*;
+
+        let Members::Lists(_, theirs) = &other.members else { return self.merge(other) };
+        let places = self.add_missing(other)?;
+        let Members::Lists(rule, ours) = &mut self.members else { unreachable!("{ALIKE}") };
+        let mut partners = vec![None; ours.len()];
+        for (place, list) in places.into_iter().zip(theirs) {
+            place.into_iter().for_each(|place| partners[place] = Some(list));
+        }
+        ours.par_iter_mut().zip(partners).for_each(|(list, partner)| {
+            partner.into_iter().for_each(|partner| rule.merge(list, partner));
+        });
+        Ok(())
+    }
+
+    /// Adds the members of `other` whose names are new, and gives the place of each of the rest.
+    fn add_missing(&mut self, other: &Self) -> Result<Vec<Option<usize>>> {
+        self.template.check_same_settings(&other.template)?;
+        let places = Vec::from_iter(other.names().map(|name| self.position(name)));
+        check_len(self.len() + places.iter().filter(|place| place.is_none()).count())?;
+        for at in (0..other.len()).filter(|&at| places[at].is_none()) {
+            self.names.push(other.name(at));
+            match (&mut self.members, &other.members) {
+                (Members::Lists(_, ours), Members::Lists(_, theirs)) => {
+                    ours.push(theirs[at].clone())
+                }
+                (Members::Sketches(ours), Members::Sketches(theirs)) => {
+                    ours.push(theirs[at].clone())
+                }
+                _ => unreachable!("{ALIKE}"),
+            }
+        }
+        Ok(places)
     }
 
     /// The sketch of all the members together.

@@ -114,7 +114,7 @@ impl Staging {
     #[inline]
     fn put_aside(&mut self, lists: &mut [List], at: usize, hash: u64) {
         let partition = &mut self.partitions[at / PARTITION];
-        prefetch::line(partition.waiting.as_ptr().wrapping_add(partition.waiting.len() + 8));
+        prefetch::line(partition.waiting.as_ptr().wrapping_add(partition.waiting.len() + 2));
         partition.waiting.push(Waiting { hash, member: at as u8 });
         if partition.waiting.len() >= partition.room {
             self.make_room(lists, at / PARTITION);

@@ -41,7 +41,7 @@ use crate::kernel::{Engine, murmur::Murmur, murmur::Run};
 ///   acids. White space is skipped, and no k-mer spans any other byte.
 /// - A **folded** document is one item, unless it is blank.
 ///
-/// A byte that is not UTF-8 counts as a letter. `docs/inputs.md` has the full definitions.
+/// A byte that is not UTF-8 counts as a letter. `docs/items.md` has the full definitions.
 #[derive(Clone)]
 pub struct Shingler {
     items: Items,

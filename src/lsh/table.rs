@@ -1,14 +1,20 @@
 //! The index's storage: rows of fingerprints, each chained into one bucket for each band.
 //!
 //! A row is its fingerprints and then two links for each band. Chains are doubly linked, so a row
-//! leaves in amortised constant time however many rows share its buckets. A bucket holds only its
-//! first row's number; a row that merely hashes to the bucket is told apart by its fingerprints.
+//! leaves in amortised constant time however many rows share its buckets. A bucket holds only a link
+//! to its first row; a row that merely hashes to the bucket is told apart by its fingerprints.
+//!
+//! A forward link has a row's number in its low bits. Each row picks one of the bits above those as
+//! its tag, by the hash of its band, and a link has the tags of all the rows from there on. So a
+//! query seldom visits a row that it does not match, each of which would be a cache miss.
 
 use super::banding::{Banding, bucket_key};
 
-/// The end of a chain.
+/// The forward link that ends a chain: it has no tag.
+const END: u32 = 0;
+/// The row before the first of a chain.
 const NONE: u32 = u32::MAX;
-/// The most rows that a table holds.
+/// The most rows that a table holds. Their numbers leave a link one bit for tags.
 pub(super) const MAX_ROWS: usize = 1 << 31;
 
 #[derive(Clone)]
@@ -32,7 +38,7 @@ impl Table {
     pub(super) fn new(k: usize, banding: Banding, rows: usize) -> Self {
         let buckets = if rows == 0 { 0 } else { rows.next_power_of_two() };
         let cells = Vec::with_capacity(rows * (k + 2 * banding.bands()));
-        let heads = vec![NONE; buckets * banding.bands()];
+        let heads = vec![END; buckets * banding.bands()];
         let (ids, free) = (Vec::with_capacity(rows), Vec::new());
         Self { k, banding, cells, ids, free, heads, buckets, links_back: false }
     }
@@ -73,7 +79,7 @@ impl Table {
             let at = self.links(row, band);
             let (next, previous) = (self.cells[at], self.cells[at + 1]);
             if previous == NONE {
-                let bucket = self.bucket(self.fingerprints(row), band);
+                let bucket = self.bucket(self.key(self.fingerprints(row), band), band);
                 self.heads[bucket] = next;
             } else {
                 let at = self.links(previous, band);
@@ -92,24 +98,27 @@ impl Table {
         // The chains are walked side by side, and with no branch on what a step reads, so that
         // their cache misses overlap. Most rows differ in the first fingerprint of the band.
         let bands = self.banding.bands();
-        let mut steps = vec![(0, NONE); 2 * bands];
+        let mut steps = vec![(0, END, 0); 2 * bands];
         let (walks, likely) = steps.split_at_mut(bands);
         let (mut walking, mut visited) = (0, NONE);
         for band in 0..bands {
-            walks[walking] = (band, self.heads[self.bucket(wanted, band)]);
-            walking += usize::from(walks[walking].1 != NONE);
+            let key = self.key(wanted, band);
+            let (link, tag) = (self.heads[self.bucket(key, band)], self.tag(key));
+            walks[walking] = (band, link, tag);
+            walking += usize::from(link & tag != 0);
         }
         while walking > 0 {
             let mut count = 0;
             for at in 0..std::mem::take(&mut walking) {
-                let (band, row) = walks[at];
-                let first = band * self.banding.rows();
-                likely[count] = (band, row);
+                let (band, link, tag) = walks[at];
+                let (row, first) = (self.row_of(link), band * self.banding.rows());
+                likely[count] = (band, row, tag);
                 count += usize::from(self.fingerprints(row)[first] == wanted[first]);
-                walks[walking] = (band, self.cells[self.links(row, band)]);
-                walking += usize::from(walks[walking].1 != NONE);
+                let next = self.cells[self.links(row, band)];
+                walks[walking] = (band, next, tag);
+                walking += usize::from(next & tag != 0);
             }
-            for &(band, row) in &likely[..count] {
+            for &(band, row, _) in &likely[..count] {
                 let found = self.fingerprints(row);
                 let agrees = |band| self.band(found, band).iter().eq(self.band(wanted, band));
                 if row != visited && !(0..band).any(agrees) && agrees(band) {
@@ -133,9 +142,22 @@ impl Table {
         &fingerprints[band * self.banding.rows()..][..self.banding.rows()]
     }
 
-    fn bucket(&self, fingerprints: &[u32], band: usize) -> usize {
-        let key = bucket_key(self.band(fingerprints, band)) as usize;
-        band * self.buckets + (key & (self.buckets - 1))
+    fn key(&self, fingerprints: &[u32], band: usize) -> u32 {
+        bucket_key(self.band(fingerprints, band))
+    }
+
+    fn bucket(&self, key: u32, band: usize) -> usize {
+        band * self.buckets + (key as usize & (self.buckets - 1))
+    }
+
+    /// One of a link's high bits, which is chosen by the bits of `key` that its bucket leaves over.
+    fn tag(&self, key: u32) -> u32 {
+        let spare = 32 - self.buckets.trailing_zeros();
+        1 << 31 >> ((u64::from(key) * u64::from(spare)) >> 32)
+    }
+
+    fn row_of(&self, link: u32) -> u32 {
+        link & (self.buckets - 1) as u32
     }
 
     /// Makes one more row, when none is free.
@@ -145,7 +167,7 @@ impl Table {
             self.buckets = (2 * rows).max(1);
             // Free the old heads first, so that the two never add up.
             self.heads = Vec::new();
-            self.heads.resize(self.buckets * self.banding.bands(), NONE);
+            self.heads.resize(self.buckets * self.banding.bands(), END);
             (0..rows as u32).for_each(|row| self.link(row));
         }
         if rows == self.ids.capacity() {
@@ -163,14 +185,14 @@ impl Table {
         // Three short loops, so that the cache misses of all the bands overlap.
         for band in 0..self.banding.bands() {
             let at = self.links(row, band);
-            let bucket = self.bucket(self.fingerprints(row), band) - band * self.buckets;
-            self.cells[at] = bucket as u32;
+            self.cells[at] = self.key(self.fingerprints(row), band);
         }
         for band in 0..self.banding.bands() {
             let at = self.links(row, band);
-            let head = &mut self.heads[band * self.buckets + self.cells[at] as usize];
-            self.cells[at] = std::mem::replace(head, row);
-            self.cells[at + 1] = NONE;
+            let (key, bucket) = (self.cells[at], self.bucket(self.cells[at], band));
+            let next = self.heads[bucket];
+            self.heads[bucket] = next ^ self.row_of(next) | self.tag(key) | row;
+            (self.cells[at], self.cells[at + 1]) = (next, NONE);
         }
         if self.links_back {
             self.link_back(row);
@@ -184,9 +206,9 @@ impl Table {
         }
     }
 
-    fn set_previous(&mut self, row: u32, band: usize, previous: u32) {
-        if row != NONE {
-            let at = self.links(row, band);
+    fn set_previous(&mut self, link: u32, band: usize, previous: u32) {
+        if link != END {
+            let at = self.links(self.row_of(link), band);
             self.cells[at + 1] = previous;
         }
     }

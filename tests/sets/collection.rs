@@ -53,7 +53,13 @@ proptest! {
             let (first, rest) = rows.split_at(cut.min(rows.len()));
             let loaded = Collection::from_bytes(&with_rows(empty.clone(), rest)?.to_bytes())?;
             let mut merged = loaded.clone();
-            merged.merge(&with_rows(empty, first)?)?;
+            merged.merge(&with_rows(empty.clone(), first)?)?;
+            #[cfg(feature = "rayon")]
+            {
+                let mut on_threads = loaded.clone();
+                on_threads.par_merge(&with_rows(empty, first)?)?;
+                prop_assert!(on_threads == whole);
+            }
             for other in [each, slices.finish(), with_rows(loaded, first)?, merged] {
                 prop_assert!(other == whole && other.to_bytes() == whole.to_bytes());
             }
@@ -80,13 +86,21 @@ fn small_groups_take_memory_in_their_hashes() -> Result<()> {
     Ok(())
 }
 
-/// Enough rows to fill shelves, with repeats that come and go, and members that come late.
+/// Enough rows to fill partitions, with repeats that come and go, and members that come late. At
+/// 4,000 groups the late ones make the hashes start to wait.
 #[test]
 fn long_columns_give_each_names_own_sketch() -> Result<()> {
     let words = common::random_keys(2, 300_000);
-    for (groups, values, k) in
-        [(3, 50, 64), (700, 20, 64), (700, 1 << 40, 64), (9, 1 << 40, 9000), (2, 1 << 40, 8)]
-    {
+    for (groups, values, k) in [
+        (3, 50, 64),
+        (700, 20, 64),
+        (700, 1 << 40, 64),
+        (9, 1 << 40, 9000),
+        (2, 1 << 40, 8),
+        (4000, 1 << 40, 8),
+        (4500, 30, 1024),
+        (4500, 1 << 40, 25),
+    ] {
         let empty = BottomK::new(k, &PolyHash::new(0))?;
         let (mut builder, mut each) = (CollectionBuilder::new(empty.clone())?, Vec::new());
         for (round, words) in (0..).zip(words.chunks(30_000)) {

@@ -1,6 +1,6 @@
 //! Single values of every scalar type: their keys, their one spelling, and reading them from text.
 //!
-//! The keys are frozen. `docs/inputs.md` defines them, and `tests.rs` has their test vectors.
+//! The keys are frozen. `docs/items.md` defines them, and `tests.rs` has their test vectors.
 
 mod integer;
 pub(crate) mod number;

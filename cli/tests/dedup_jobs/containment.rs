@@ -93,6 +93,11 @@ fn either_side_may_be_plain_text_or_whole_files() {
 }
 
 #[test]
+fn a_reference_without_the_inputs_field_names_the_flag() {
+    planted().fails("dedup pages --field text --against a --containment", 1, "--against-field");
+}
+
+#[test]
 fn it_counts_as_sets_do_on_any_threads() {
     let folder = Folder::new();
     let set = |seed: u64, size: u64, of: u64| {

@@ -20,7 +20,7 @@ use super::store::index::{self, Index};
 use super::store::records::Store;
 use crate::message::message;
 use crate::write::replace::ReplaceCheck;
-use crate::{Error, Output, Result, Source};
+use crate::{Error, ErrorKind, Output, Result, Source};
 
 /// One path of [`Job::against`].
 enum Reference {
@@ -226,7 +226,8 @@ impl<'a> Ready<'a> {
                 Reference::Corpus(sources) => {
                     store.resources.stage("reading the reference", size_of_all(sources.iter()));
                     let side = &self.reference_side;
-                    read(path, Corpus { sources, side, kinds: &self.kinds, again: None }, store)?;
+                    let corpus = Corpus { sources, side, kinds: &self.kinds, again: None };
+                    read(path, corpus, store).map_err(|error| advise_own_field(self.job, error))?;
                 }
             }
             if store.len() == before {
@@ -255,6 +256,16 @@ impl<'a> Ready<'a> {
         }
         Ok(out)
     }
+}
+
+/// A reference that cannot be read by the input's field or column most likely has another.
+fn advise_own_field(job: &Job, error: Error) -> Error {
+    let borrows_field = job.against_field.is_empty() && !job.reading.selected().is_empty();
+    if borrows_field && error.kind() == ErrorKind::Unreadable {
+        return error
+            .advised(message!("; <against-field> names the reference's own field or column"));
+    }
+    error
 }
 
 pub(super) fn size_of_all<'a>(sources: impl Iterator<Item = &'a Source>) -> Option<u64> {

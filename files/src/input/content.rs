@@ -249,7 +249,7 @@ impl Input {
         let usage = |cause| Err(Error::usage(cause));
         if items == Items::Keys && matches!(content, Content::Text(_)) {
             return usage(message!(
-                "a sketch of `keys` does not say what its items are: give <items> to read {}",
+                "a sketch of `keys` does not say what its items are, and text has no types: give <items> to read {}, such as lines or ints",
                 name
             ));
         }

@@ -103,7 +103,7 @@ impl<'a> Collector<'a> {
     pub fn finish(self) -> Result<Collection> {
         let groupers = std::mem::take(&mut *locked(&self.idle));
         let parts = groupers.into_par_iter().map(|it| Ok(it.finish()));
-        let all = parts.try_reduce_with(|mut a, b| a.merge(&b).map(|()| a));
+        let all = parts.try_reduce_with(|mut a, b| a.par_merge(&b).map(|()| a));
         Ok(all.unwrap_or_else(|| Collection::new(self.template.clone()))?)
     }
 

@@ -48,7 +48,8 @@ impl Candidates<'_> {
             return offer_to_full(self.hashes, self.limit, self.k, hash);
         }
         // The buffers of many groups do not fit the cache, and a store that misses holds up all others.
-        prefetch::line(self.hashes.as_ptr().wrapping_add(held + 8));
+        // So this fetches the place of the group's next hash.
+        prefetch::line(self.hashes.as_ptr().wrapping_add(held + 1));
         let is_below = hash < *self.limit;
         self.hashes.push(hash);
         self.hashes.truncate(held + usize::from(is_below));
@@ -97,13 +98,13 @@ impl Candidates<'_> {
             return self.sort();
         }
         self.hashes.chunks(8).take(512).for_each(|line| prefetch::line(line.as_ptr()));
-        let bins = 6 * self.hashes.len() as u64;
-        let shift = (*self.limit / bins).max(1).ilog2();
+        let shift = (*self.limit / (6 * self.hashes.len() as u64)).max(1).ilog2();
         // A hash that was tested before the limit fell may lie above it. The last bin takes those.
         let last = (*self.limit >> shift) as usize + 1;
         let mut marks = vec![0u8; (last + 1).next_multiple_of(STRIDE)];
+        let bins = &mut marks[..=last];
         for &hash in self.hashes.iter() {
-            marks[(hash >> shift).min(last as u64) as usize] = 1;
+            bins[(hash >> shift).min(last as u64) as usize] = 1;
         }
         marks[last] = 0;
         // So many distinct hashes at the least are in the bins that were counted.
@@ -166,7 +167,19 @@ fn offer_to_full(hashes: &mut Vec<u64>, limit: &mut u64, k: usize, hash: u64) {
 #[inline(always)]
 fn keep(hashes: &mut Vec<u64>, mut is_kept: impl FnMut(u64) -> bool) {
     let (all, mut count) = (&mut hashes[..], 0);
-    for at in 0..all.len() {
+    // Eight at a time need one check of bounds.
+    let whole = all.len() / 8 * 8;
+    for first in (0..whole).step_by(8) {
+        let some: [u64; 8] =
+            bytemuck::pod_read_unaligned(bytemuck::cast_slice(&all[first..first + 8]));
+        let (places, mut kept) = (&mut all[count..count + 8], 0);
+        for hash in some {
+            places[kept] = hash;
+            kept += usize::from(is_kept(hash));
+        }
+        count += kept;
+    }
+    for at in whole..all.len() {
         let hash = all[at];
         all[count] = hash;
         count += usize::from(is_kept(hash));

@@ -80,7 +80,7 @@ impl<'a> Splitter<'a> {
         run.len
     }
 
-    /// The run of at least `shortest` keys at the start of `keys`, which are no fewer.
+    /// The run at the start of at least `shortest` keys, if it is long enough.
     fn find_run(&self, keys: &[u64], shortest: usize) -> Option<Run> {
         // Two keys are enough to turn away hashes and other random words.
         if keys[0].abs_diff(keys[shortest - 1]) >= WIDEST_SPAN {
@@ -89,7 +89,9 @@ impl<'a> Splitter<'a> {
         // No run leaves behind a rest that is too short to be another.
         let longest = LONGEST_RUN * shortest.next_multiple_of(GROUP);
         let most = if keys.len() < longest + shortest { keys.len() } else { longest };
-        Some(self.function.engine.run(FindRun(&keys[..most]))).filter(|run| run.len >= shortest)
+        // A run that an outlier ends must also repay starting the general kernel again.
+        let pays = |run: &Run| run.len == most || run.len >= 2 * shortest;
+        Some(self.function.engine.run(FindRun(&keys[..most]))).filter(pays)
     }
 
     /// Shifts the polynomial to a base that suits the run, unless the last one does.
