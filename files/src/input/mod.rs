@@ -1,6 +1,7 @@
 //! From a path to an open input: walking folders, decompression, encodings, format detection, and
 //! the second reading that copies records out.
 
+pub mod column_names;
 pub mod content;
 pub mod detect;
 pub mod format;

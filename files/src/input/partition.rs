@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use super::column_names::positions;
+
 /// What Hive, Spark and pyarrow name the folder of a null.
 const NULL: &str = "__HIVE_DEFAULT_PARTITION__";
 
@@ -19,8 +21,7 @@ impl Partition {
 
     /// The value of the column `name`, which is matched as a table's are. A null is empty.
     pub fn get(&self, name: &str) -> Option<&[u8]> {
-        let found = crate::records::text::header::positions(self.names(), name);
-        found.first().map(|&at| &self.0[at].1[..])
+        positions(self.names(), name).first().map(|&at| &self.0[at].1[..])
     }
 
     pub fn names(&self) -> impl Iterator<Item = &[u8]> + Clone {

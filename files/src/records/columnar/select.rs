@@ -12,13 +12,13 @@ use parquet::schema::types::SchemaDescriptor;
 use super::descend::{Descent, item_of};
 use crate::arrow::{self, Column, Holds, Kind};
 use crate::error::excerpt;
+use crate::input::column_names::positions;
 use crate::input::content::ValueType;
 use crate::message::{Message, message};
 use crate::options::Reading;
 use crate::records::lists::ListType;
 use crate::records::path::{Filter, Step};
 use crate::records::presence::Reach;
-use crate::records::text::header::positions;
 
 /// A column, or a field within one.
 #[derive(Clone)]

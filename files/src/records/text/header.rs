@@ -7,6 +7,7 @@ use super::piece::Rest;
 use super::row::{Dialect, Field};
 use super::table::{Cell, Table};
 use crate::error::excerpt;
+use crate::input::column_names::positions;
 use crate::input::format::Format;
 use crate::message::{Message, message};
 use crate::options::Reading;
@@ -91,20 +92,6 @@ impl Candidate<'_> {
             },
             _ => Err(format!("several columns are called {name:?}; give a number").into()),
         }
-    }
-}
-
-/// The places of `wanted` among `names`: exactly, or else ignoring case and surrounding spaces.
-pub fn positions<'a>(names: impl Iterator<Item = &'a [u8]> + Clone, wanted: &str) -> Vec<usize> {
-    let places = |matches: &dyn Fn(&[u8]) -> bool| -> Vec<usize> {
-        names.clone().enumerate().filter(|it| matches(it.1)).map(|it| it.0).collect()
-    };
-    let loose = |text: &str| text.trim().to_lowercase();
-    let (exact, folded) = (places(&|name| name == wanted.as_bytes()), loose(wanted));
-    if exact.is_empty() {
-        places(&|name| loose(&String::from_utf8_lossy(name)) == folded)
-    } else {
-        exact
     }
 }
 

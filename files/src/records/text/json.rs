@@ -78,7 +78,13 @@ impl JsonFields {
         found
     }
 
-    /// The value of the path at `place` among the names and then the labels.
+    /// The path at `place` among the names and then the labels.
+    #[inline]
+    fn path(&self, place: usize) -> &str {
+        self.names.get(place).unwrap_or_else(|| &self.labels[place - self.names.len()])
+    }
+
+    /// What that path leads to in `object`.
     #[inline]
     fn value<'a>(
         &self,
@@ -87,8 +93,8 @@ impl JsonFields {
         context: &InputContext,
         scratch: &'a mut Vec<u8>,
     ) -> Result<FieldValue<'a>, String> {
-        let name = self.names.get(place).unwrap_or_else(|| &self.labels[place - self.names.len()]);
-        if let Some((_, value)) = self.of_folders.iter().find(|it| it.0 == *name) {
+        let name = self.path(place);
+        if let Some((_, value)) = self.of_folders.iter().find(|it| it.0 == name) {
             scratch.clone_from(value);
             return Ok(FieldValue::Text(scratch));
         }
@@ -113,7 +119,7 @@ impl JsonFields {
             FieldValue::Text(text) => Ok(text),
             FieldValue::Absent => Ok(&[]),
             FieldValue::List(_) => {
-                let name = self.names.iter().chain(&self.labels).nth(place).map_or("", |it| it);
+                let name = self.path(place);
                 Err(format!("field {name:?} is an array, so it can only be read alone"))
             }
         }
