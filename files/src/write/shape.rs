@@ -2,7 +2,7 @@
 
 use std::mem::{Discriminant, discriminant};
 
-use arrow_schema::{DataType, Field, FieldRef, TimeUnit};
+use arrow_schema::{DataType, Field, TimeUnit};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::content::Text;
@@ -11,6 +11,7 @@ use crate::input::stream::encoding::Encoding;
 use crate::message::message;
 use crate::records::columnar::embedded::EmbeddedSchema;
 use crate::records::columnar::file::Parquet;
+use crate::records::columnar::nesting::leaves;
 use crate::records::text::syntax::Syntax;
 use crate::records::text::values::Expect;
 
@@ -119,30 +120,4 @@ impl Meaning {
         meaning.metadata.sort();
         meaning
     }
-}
-
-/// The fields directly within a type. The values of a dictionary are not among them.
-pub fn children(of: &DataType) -> Vec<&FieldRef> {
-    use DataType::*;
-    match of {
-        Struct(fields) => fields.iter().collect(),
-        Union(fields, _) => fields.iter().map(|it| it.1).collect(),
-        List(it)
-        | LargeList(it)
-        | ListView(it)
-        | LargeListView(it)
-        | FixedSizeList(it, _)
-        | Map(it, _)
-        | RunEndEncoded(_, it) => vec![it],
-        _ => Vec::new(),
-    }
-}
-
-/// The fields that have none within them, depth first, as Parquet numbers its columns.
-pub fn leaves<'a>(fields: impl IntoIterator<Item = &'a FieldRef>) -> Vec<&'a FieldRef> {
-    let each = fields.into_iter().flat_map(|field| match children(field.data_type()) {
-        within if within.is_empty() => vec![field],
-        within => leaves(within),
-    });
-    each.collect()
 }

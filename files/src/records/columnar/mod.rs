@@ -8,6 +8,7 @@ pub mod footer;
 pub mod guard;
 pub mod ipc;
 pub mod leaves;
+pub mod nesting;
 pub mod rows;
 pub mod select;
 pub mod thrift;

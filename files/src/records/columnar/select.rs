@@ -10,6 +10,7 @@ use arrow_schema::{ArrowError, DataType, Field, Fields, Schema};
 use parquet::schema::types::SchemaDescriptor;
 
 use super::descend::{Descent, item_of};
+use super::nesting::leaves;
 use crate::arrow::{self, Column, Holds, Kind};
 use crate::error::excerpt;
 use crate::input::column_names::positions;
@@ -256,9 +257,7 @@ fn select(fields: &Fields, name: &str, reading: &Reading) -> Result<Selected, St
         path.ok_or_else(|| format!("there is no column {name:?}: it has {}", listed(fields)))?;
 
     let (steps, path) = (&path, Vec::from_iter(path.iter().map(|it| it.0)));
-    let first_leaf = |level: &Fields, at: usize| {
-        level[..at].iter().map(|it| leaves(it.data_type())).sum::<usize>()
-    };
+    let first_leaf = |level: &Fields, at: usize| leaves(&level[..at]).len();
     let (mut level, mut first, mut lists, mut field) = (fields, 0, 0, &fields[path[0]]);
     let mut tests = Vec::new();
     for (depth, &(at, step)) in steps.iter().enumerate() {
@@ -284,7 +283,7 @@ fn select(fields: &Fields, name: &str, reading: &Reading) -> Result<Selected, St
     if let Some((inner, _)) = members(field.data_type()) {
         return Err(format!("column {name:?} has fields; name one, as in a.b: {}", listed(inner)));
     }
-    let leaves = first..first + leaves(field.data_type());
+    let leaves = first..first + leaves([field]).len();
     // A list of an extension type does not hold what it stores.
     let within = std::iter::successors(Some(field), |it| {
         item_of(it.data_type()).filter(|_| it.extension_type_name().is_none())
@@ -342,21 +341,5 @@ fn members(of: &DataType) -> Option<(&Fields, usize)> {
     match of {
         DataType::Struct(fields) => Some((fields, 0)),
         other => members(item_of(other)?.data_type()).map(|(fields, lists)| (fields, lists + 1)),
-    }
-}
-
-fn leaves(of: &DataType) -> usize {
-    use DataType::*;
-    match of {
-        Struct(fields) => fields.iter().map(|it| leaves(it.data_type())).sum(),
-        List(it)
-        | LargeList(it)
-        | ListView(it)
-        | LargeListView(it)
-        | FixedSizeList(it, _)
-        | Map(it, _)
-        | RunEndEncoded(_, it) => leaves(it.data_type()),
-        Dictionary(_, values) => leaves(values),
-        _ => 1,
     }
 }

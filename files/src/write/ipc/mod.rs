@@ -17,13 +17,14 @@ use arrow_schema::{ArrowError, DataType, FieldRef, Schema, SchemaRef, UnionMode}
 
 use self::frames::Frames;
 use super::pack::Packed;
-use super::shape::{children, leaves};
+
 use super::verdicts::{AddedColumns, RowJudge};
 use crate::error::{Error, Result};
 use crate::input::format::Format;
 use crate::options::Reading;
 use crate::records::columnar::guard::{decoding, encoding};
 use crate::records::columnar::ipc::Ipc;
+use crate::records::columnar::nesting::children;
 
 pub struct IpcWriter {
     schema: SchemaRef,
@@ -79,8 +80,7 @@ impl IpcWriter {
         reading: &Reading,
         judge: &mut RowJudge<'_, '_>,
     ) -> Result<()> {
-        let is_dictionary = |it: &&FieldRef| matches!(it.data_type(), DataType::Dictionary(..));
-        let has_categories = leaves(input.schema.fields()).iter().any(is_dictionary);
+        let has_categories = input.schema.fields().iter().any(|it| has_dictionary(it.data_type()));
         let mut batches = input.batches(None, reading)?;
         while let Some(batch) = decoding(Format::Arrow, || batches.next().transpose())? {
             reading.check_cancelled()?;
@@ -146,6 +146,11 @@ fn compacted(array: ArrayRef) -> Result<ArrayRef, ArrowError> {
             make_array(data.into_builder().child_data(children).build()?)
         }
     })
+}
+
+fn has_dictionary(of: &DataType) -> bool {
+    matches!(of, DataType::Dictionary(..))
+        || children(of).iter().any(|it| has_dictionary(it.data_type()))
 }
 
 fn shares_buffers(of: &DataType) -> bool {

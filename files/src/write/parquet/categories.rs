@@ -22,8 +22,8 @@ use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
 use super::encode::{ChunkEncoder, Encoded, RowSource, for_each_batch};
 use super::pages::{PageSink, Pages};
 use crate::records::columnar::file::Parquet;
+use crate::records::columnar::nesting::leaves;
 use crate::write::pandas;
-use crate::write::shape::leaves;
 
 /// Row groups whose different dictionaries add up to more bytes than this each keep only their own.
 const MOST_GATHERED: usize = 4 << 20;
