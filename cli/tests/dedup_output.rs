@@ -51,6 +51,21 @@ fn whole_files_are_listed_and_left_alone() {
 }
 
 #[test]
+fn a_list_of_files_under_the_name_of_a_table_gets_a_warning() {
+    let folder = Folder::new();
+    folder.write("d/a", "one").write("d/b", "One.");
+    for (name, warns) in [("x.parquet", true), ("x.jsonl", true), ("x.txt", false), ("x", false)] {
+        let said = String::from_utf8(folder.run(&format!("dedup d -o {name}")).stderr).unwrap();
+        assert_eq!(
+            said.contains("gets a list of paths") && said.contains("--column"),
+            warns,
+            "{said}"
+        );
+        assert_eq!(folder.read(name), format!("d{}a\n", std::path::MAIN_SEPARATOR).as_bytes());
+    }
+}
+
+#[test]
 fn a_failure_leaves_the_output_as_it_was() {
     let folder = Folder::new();
     folder.write("in", "{\"t\":\"a\"}\n{oops\n").write("out", "precious");

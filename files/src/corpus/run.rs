@@ -18,6 +18,7 @@ use super::ready::{Ready, size_of_all};
 use super::resources::Resources;
 use super::store::index::Index;
 use super::store::spill_vec::temporary_file;
+use crate::input::format::{Format, Named};
 use crate::message::message;
 use crate::write::replace::ReplaceCheck;
 use crate::{Error, ErrorKind, Output, RecordWriter, Result, Source};
@@ -85,7 +86,7 @@ impl Job {
         let lists = inputs.first().is_some_and(|source| self.takes_whole(source));
         let writer = match &self.output {
             Some(path) if !lists => Some(Mutex::new(RecordWriter::create(path)?)),
-            Some(path) => check_listable(path, &inputs).map(|()| None)?,
+            Some(path) => check_listable(self, path, &inputs).map(|()| None)?,
             None => None,
         };
 
@@ -216,7 +217,7 @@ impl Job {
 }
 
 /// Refuses to list files whose paths would not be one a line.
-fn check_listable(list: &Path, files: &[Source]) -> Result<()> {
+fn check_listable(job: &Job, list: &Path, files: &[Source]) -> Result<()> {
     let mut paths = files.iter().map(Source::path);
     if let Some(path) = paths.find(|path| path.as_os_str().as_encoded_bytes().contains(&b'\n')) {
         let cause = message!(
@@ -225,5 +226,14 @@ fn check_listable(list: &Path, files: &[Source]) -> Result<()> {
         );
         return Err(Error::worded(ErrorKind::Limit, cause));
     }
-    Output::check(list)
+    Output::check(list)?;
+    if let Some(named) = Named::of(&list.to_string_lossy()).format.filter(|&it| it != Format::Lines)
+    {
+        job.reading.note(message!(
+            "{} is named like {}, but gets a list of paths, as each file is one record; <column> or <field> reads the records within files",
+            list.display(),
+            named.title()
+        ));
+    }
+    Ok(())
 }
