@@ -13,6 +13,7 @@ mod files;
 mod hash;
 mod input;
 mod interrupt;
+mod item_counts;
 mod load;
 mod lsh;
 mod schemes;
@@ -35,6 +36,7 @@ mod _minwise {
         estimate::{Accuracy, Comparison, Estimate},
         files::{ScreenMatch, Verdict, Verdicts, dedup_paths, screen_paths, sketch_file},
         hash::{HashFunction, PolyHash, TwoLevelHash},
+        item_counts::_item_counts,
         load::from_bytes,
         lsh::{Banding, Clusters, Deduplicator, LshIndex, Match, Member, References, Rule},
         schemes::Permutations,

@@ -123,6 +123,18 @@ def test_it_keeps_the_row_that_the_command_keeps(cluster, tmp_path, keep):
     assert_agrees(dedup(frame, "id", "text", against=against, **settings), verdicts, range(7))
 
 
+def test_the_longest_chat_has_the_most_items_and_not_the_most_turns(cluster, tmp_path):
+    chats = [[words(0, 50), "ok", None, "ok"], [words(0, 55)], [words(0, 53), "ok"], []]
+    rows = [
+        {"id": at, "turns": [{"text": text} for text in chat]} for at, chat in enumerate(chats)
+    ]
+    (tmp_path / "in").write_text("".join(json.dumps(row) + "\n" for row in rows))
+    verdicts = minwise.dedup(tmp_path / "in", field="turns.text", keep="longest")
+    assert [verdict.cluster for verdict in verdicts] == [1, 1, 1, 3]
+    frame = cluster.createDataFrame(pa.Table.from_pylist(rows))
+    assert_agrees(dedup(frame, "id", "turns.text", keep="longest"), verdicts, range(4))
+
+
 def test_containment_gives_the_commands_verdicts(cluster, tmp_path):
     old = ["short", words(0, 24), words(100, 124), words(100, 124)]
     new = [words(0, 500), words(106, 300), words(107, 300), None, words(90, 130)]

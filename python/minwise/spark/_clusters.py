@@ -84,8 +84,8 @@ def dedup(
     own = column if against_field is None else against_field
     theirs = values if against is None else values_of(against, own)[0]
     rows = _rows(frame, against, as_column(id), values, theirs)
-    ranks = rank(frame, as_column(id), values, keep)
     items = items or default_items(frame, values, is_of_objects)
+    ranks = rank(frame, as_column(id), values, items, keep)
     rule = _Rule(k, hash, threshold, items)
     holds_arrays(rows, rows["value"], items)
 

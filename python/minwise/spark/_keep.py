@@ -1,9 +1,16 @@
 """Choosing the row of each cluster that stays."""
 
+from collections.abc import Iterable, Iterator
+
+import pyarrow
 from pyspark.sql import Column, DataFrame, Window, functions, types
 
+from minwise._minwise import _item_counts
 
-def rank(frame: DataFrame, id: Column, value: Column, keep: str) -> tuple[DataFrame, bool] | None:
+
+def rank(
+    frame: DataFrame, id: Column, value: Column, items: str, keep: str
+) -> tuple[DataFrame, bool] | None:
     """The columns `id` and `rank`, and whether the greatest rank wins. None is for "first"."""
     how, _, name = keep.partition(":")
     if keep == "first":
@@ -11,9 +18,9 @@ def rank(frame: DataFrame, id: Column, value: Column, keep: str) -> tuple[DataFr
     if keep == "last":
         by = id
     elif keep == "longest":
-        is_array = isinstance(frame.select(value).schema[0].dataType, types.ArrayType)
-        length = functions.size(value) if is_array else functions.length(value)
-        by = functions.greatest(length, functions.lit(0))
+        if isinstance(frame.select(value).schema[0].dataType, types.ArrayType):
+            return _counted(frame.select(id.alias("id"), value.alias("value")), items), True
+        by = functions.greatest(functions.length(value), functions.lit(0))
     elif how in ("max", "min") and name:
         by = functions.col(name)
         if isinstance(frame.select(by).schema[0].dataType, types.FloatType | types.DoubleType):
@@ -22,6 +29,18 @@ def rank(frame: DataFrame, id: Column, value: Column, keep: str) -> tuple[DataFr
     else:
         raise ValueError(f"cannot keep {keep!r}: choose first, last, longest, max:NAME or min:NAME")
     return frame.select(id.alias("id"), by.alias("rank")), how != "min"
+
+
+def _counted(rows: DataFrame, items: str) -> DataFrame:
+    """Ranks arrays by their items and not their elements, since a turn of a chat has many."""
+
+    def count(batches: Iterable[pyarrow.RecordBatch]) -> Iterator[pyarrow.RecordBatch]:
+        for batch in batches:
+            counts = pyarrow.array(_item_counts(batch["value"], items), pyarrow.int64())
+            yield batch.select(["id"]).append_column("rank", counts)
+
+    schema = types.StructType([rows.schema["id"]]).add("rank", types.LongType())
+    return rows.mapInArrow(count, schema)
 
 
 def with_keepers(members: DataFrame, nodes: DataFrame, ranks: DataFrame, most: bool) -> DataFrame:
