@@ -30,6 +30,7 @@ jobs:
             backend: neon
           - runner: macos-15
             backend: neon
+          - runner: windows-2025
     runs-on: ${{ matrix.runner }}
     defaults:
       run:
@@ -42,5 +43,6 @@ jobs:
       - run: cargo test --workspace --all-features
       - run: cargo run --release -- bench | tee -a "$GITHUB_STEP_SUMMARY"
       - run: echo >> "$GITHUB_STEP_SUMMARY"
-      - run: cargo run --release -- shapes | tee -a "$GITHUB_STEP_SUMMARY"
+      - if: runner.os != 'Windows' # the comparisons are written for Unix
+        run: cargo run --release -- shapes | tee -a "$GITHUB_STEP_SUMMARY"
         working-directory: peers

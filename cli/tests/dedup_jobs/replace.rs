@@ -1,6 +1,6 @@
 //! Outputs that would destroy what was there, and runs that could read nothing.
 
-use crate::common::{Folder, lines};
+use crate::common::Folder;
 use crate::{notes, rows};
 
 #[test]
@@ -124,7 +124,7 @@ fn a_hangup_leaves_no_draft_unless_it_is_ignored() {
             .current_dir(folder.path(""));
         let mut job = job.stdin(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         let mut stdin = job.stdin.take().unwrap();
-        stdin.write_all(lines(0..60_000).as_bytes()).unwrap();
+        stdin.write_all(crate::common::lines(0..60_000).as_bytes()).unwrap();
         let files = || std::fs::read_dir(folder.path("")).unwrap().count();
         assert_eq!(files(), 1, "there is a draft");
         crate::shell(&folder, &format!("kill -HUP {}", job.id()));
