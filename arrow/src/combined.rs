@@ -10,8 +10,7 @@ use crate::error::Result;
 use crate::labels::{LabelCache, Namer, name_of};
 use crate::values::Scalar;
 
-/// Appends one label to the name of a combination. A `/` stands before each but the first, and
-/// within a label `/` is spelled `%2F` and `%` is `%25`, so different labels never make one name.
+/// Appends one label to the name of a combination, so that [`split_labels`] gives it back.
 pub fn push_label(name: &mut Vec<u8>, is_first: bool, label: &[u8]) {
     name.extend((!is_first).then_some(b'/'));
     for &byte in label {
@@ -23,7 +22,12 @@ pub fn push_label(name: &mut Vec<u8>, is_first: bool, label: &[u8]) {
     }
 }
 
-/// The labels in the name of a combination: the inverse of [`push_label`].
+/// The labels in the name of a group that several columns make. There a `/` stands between them,
+/// and within a label `/` is spelled `%2F` and `%` is `%25`.
+///
+/// ```
+/// assert_eq!(minwise_arrow::split_labels("2024-01-02/a%2Fb"), ["2024-01-02", "a/b"]);
+/// ```
 pub fn split_labels(name: &str) -> Vec<String> {
     name.split('/').map(|label| label.replace("%2F", "/").replace("%25", "%")).collect()
 }

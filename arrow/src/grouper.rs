@@ -68,7 +68,7 @@ impl Grouper {
     }
 
     /// The same for columns, whose values become keys as `reader` says. It must hold no keys.
-    /// With several columns of `groups`, there is a sketch for each [combination](crate::push_label).
+    /// With several columns of `groups`, there is a sketch for each [combination](crate::split_labels).
     pub fn insert_columns(
         &mut self,
         groups: &[Column],

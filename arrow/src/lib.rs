@@ -48,13 +48,16 @@ mod values;
 use arrow_array::Array;
 use minwise::{AnySketch, Collection, Sketch};
 
-pub use column::{Column, SharedDictionary, Value};
-pub use combined::{push_label, split_labels};
+pub use column::{Column, Value};
+pub use combined::split_labels;
 pub use error::Error;
 pub use grouper::Grouper;
 pub use reader::KeyReader;
 pub use types::{Holds, Kind, holds};
 pub use values::Scalar;
+// These are internal, and may change.
+#[doc(hidden)]
+pub use {column::SharedDictionary, combined::push_label};
 
 /// Adds the values of `array` to `sketch`, in order. Nulls are skipped, and a list gives each of its
 /// elements. The sketch's own kind of item and hash function say how values become keys.

@@ -8,6 +8,7 @@
 //! | To | Call |
 //! | --- | --- |
 //! | make a sketch or a collection of files and folders | [`sketching::Job`] |
+//! | find stored sets in a large input | [`sketching::Job::screen`] |
 //! | add a file or a folder to a sketch that you have | [`sketch_path`] |
 //! | make a set of each record, or of each group of records | [`collect_records`], [`Collector`] |
 //! | get the keys of a whole input | [`Source::open`], then [`Input::for_each_keys`] or [`Input::fold`] |
@@ -54,5 +55,8 @@ pub use sketching::groups::{Collector, collect_records};
 pub use sketching::path::sketch_path;
 pub use write::annotation::{Value, ValueKind};
 pub use write::output::Output;
-pub use write::process::{guard_process, limit_malloc_arenas};
+pub use write::process::guard_process;
+// This is internal, and may change.
+#[doc(hidden)]
+pub use write::process::limit_malloc_arenas;
 pub use write::records::RecordWriter;

@@ -81,9 +81,9 @@ macro_rules! answers {
                 Estimate(self.0.$name())
             })+
 
-            /// The identity of A's sequence with its copy in B, if the items are k-mers of length `k`.
-            fn ani(&self, k: std::num::NonZeroU8) -> Estimate {
-                Estimate(self.0.ani(k.get()))
+            /// The identity of A's sequence with its copy in B, if the items are k-mers of this `length`.
+            fn ani(&self, length: std::num::NonZeroU8) -> Estimate {
+                Estimate(self.0.ani(length.get()))
             }
 
             fn __repr__(&self) -> String {

@@ -77,6 +77,7 @@ impl Items {
     }
 
     /// Whether an item is a value that text can only spell: `ints`, `numbers`, `times` or `uuids`.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn is_typed(self) -> bool {
         matches!(self, Self::Ints | Self::Numbers | Self::Times | Self::Uuids)
     }

@@ -43,17 +43,19 @@ impl ReferenceIndexBuilder {
 
     /// Takes a reference of fewer than `size` distinct hashes as one that has none.
     #[must_use]
-    pub fn with_least_size(self, size: usize) -> Self {
+    pub fn with_min_items(self, size: usize) -> Self {
         Self { least_size: size, ..self }
     }
 
     /// The most bytes in use while an index is built from this many references, with this many
     /// hashes between them. The finished index takes less.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn peak_bytes(references: u64, hashes: u64) -> u64 {
         hashes.saturating_mul(22).saturating_add(references.saturating_mul(48)) + (1 << 20)
     }
 
     /// The distinct hashes of each reference so far, added up.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn hashes(&self) -> u64 {
         self.mixed.len() as u64
     }

@@ -12,8 +12,6 @@ const BATCH: usize = 960;
 
 /// Many small sets of hashes, from a [`ReferenceIndexBuilder`](super::ReferenceIndexBuilder).
 /// Threads can share it.
-///
-/// Each distinct hash has a *position*, from 0 up to [`distinct`](Self::distinct).
 pub struct ReferenceIndex {
     hash: HashFunction,
     /// Every indexed hash is below this.
@@ -66,23 +64,28 @@ impl ReferenceIndex {
     }
 
     /// The number of distinct hashes in all the references.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn distinct(&self) -> usize {
         self.table.len()
     }
 
     /// The memory that it holds.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn bytes(&self) -> usize {
         let words = self.sizes.capacity() + self.sections.capacity() + self.smallest.capacity();
         self.table.bytes() + self.holders.bytes() + 4 * words
     }
 
-    /// The position of a hash, if a reference holds it.
+    /// The position of a hash, if a reference holds it. Positions run from 0 up to
+    /// [`distinct`](Self::distinct).
+    #[doc(hidden)] // It is internal, and may change.
     pub fn position(&self, hash: u64) -> Option<usize> {
         self.table.position(hash).map(|position| position as usize)
     }
 
     /// The positions of those of `hashes` that a reference holds, in their order. Where most are
     /// absent, this is much quicker than [`position`](Self::position) for each.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn positions(&self, hashes: &[u64]) -> Vec<u32> {
         let mut found = Vec::new();
         self.find_hashes(hashes, |position| found.push(position));
@@ -91,6 +94,7 @@ impl ReferenceIndex {
 
     /// The references that hold the hash at `position`, in no stated order. There are none past the
     /// last position.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn holders(&self, position: usize) -> impl Iterator<Item = usize> + '_ {
         let runs = (position < self.distinct()).then(|| self.holders.runs(position));
         runs.into_iter().flatten().flatten().map(|place| self.reference_at(place))

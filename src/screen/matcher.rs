@@ -31,7 +31,7 @@ pub struct Contained {
 
 impl Contained {
     /// The share of the reference that the record holds.
-    pub fn share(&self) -> f64 {
+    pub fn containment(&self) -> f64 {
         f64::from(self.shared) / f64::from(self.hashes)
     }
 
@@ -79,10 +79,10 @@ impl<'a> Matcher<'a> {
         self.remove_repeats_past(2 * self.distinct + SLACK);
     }
 
-    /// Every reference of which the record holds a hash, and a share of at least `least`, in the
+    /// Every reference of which the record holds a hash, and a share of at least `threshold`, in the
     /// order of their numbers.
-    pub fn all(&mut self, least: f64) -> &[Contained] {
-        self.collect(least, true);
+    pub fn all(&mut self, threshold: f64) -> &[Contained] {
+        self.collect(threshold, true);
         self.found.sort_unstable_by_key(|it| it.reference);
         &self.found
     }
@@ -90,8 +90,8 @@ impl<'a> Matcher<'a> {
     /// The best of [`all`](Self::all) in each section, the best of those first: the greatest share
     /// wins, and then the first reference. The time does not grow with the number of references that
     /// share a phrase, even if they all match.
-    pub fn best(&mut self, least: f64) -> &[Contained] {
-        self.collect(least, false);
+    pub fn best(&mut self, threshold: f64) -> &[Contained] {
+        self.collect(threshold, false);
         let section = |it: &Contained| self.index.section_of(it.reference);
         // The places of a section are neighbours, and so are its matches.
         self.found.dedup_by(|later, best| {
@@ -114,7 +114,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Finds the best match of each stretch of places, or with `every` all its matches.
-    fn collect(&mut self, least: f64, every: bool) {
+    fn collect(&mut self, threshold: f64, every: bool) {
         self.remove_repeats_past(self.distinct);
         let Self { index, positions, edges, found, .. } = self;
         edges.clear();
@@ -131,7 +131,7 @@ impl<'a> Matcher<'a> {
                 let place = index.smallest_in(places.clone());
                 let reference = index.reference_at(place);
                 let held = Contained { reference, shared, hashes: index.sizes()[reference] };
-                if held.share() >= least {
+                if held.containment() >= threshold {
                     found.push(held);
                     let sides = [places.start..place, place + 1..places.end];
                     rest.extend(sides.into_iter().filter(|side| every && !side.is_empty()));

@@ -21,7 +21,7 @@
 //! let mut matcher = Matcher::new(&index);
 //! matcher.insert_slice(&record);
 //! let found = matcher.all(0.7);
-//! assert_eq!((found.len(), found[0].reference, found[0].share()), (1, 1, 0.75));
+//! assert_eq!((found.len(), found[0].reference, found[0].containment()), (1, 1, 0.75));
 //!
 //! let counts = Multiplicities::new(&index);
 //! counts.insert_slice(&record);

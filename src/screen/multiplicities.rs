@@ -46,6 +46,7 @@ impl<'a> Multiplicities<'a> {
     }
 
     /// The position and count of each hash that has been seen, by ascending position.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn seen(&self) -> impl Iterator<Item = (usize, u32)> + '_ {
         self.counts.iter().map(|count| count.load(Relaxed)).enumerate().filter(|it| it.1 > 0)
     }

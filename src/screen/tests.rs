@@ -37,14 +37,14 @@ proptest! {
             Contained { reference, shared, hashes: set.len() as u32 }
         };
         let all = sets.iter().enumerate().map(held);
-        let mut expected = Vec::from_iter(all.filter(|it| it.shared > 0 && it.share() >= least));
+        let mut expected = Vec::from_iter(all.filter(|it| it.shared > 0 && it.containment() >= least));
         let mut matcher = Matcher::new(&index);
         matcher.insert_slice(&[0, 1, 2]);
         matcher.clear();
         matcher.insert_slice(&record[..record.len() / 2]);
         matcher.insert_hashes(&hashes[record.len() / 2..]);
         prop_assert_eq!(matcher.all(least), &expected[..]);
-        expected.sort_by(|a, b| b.share().total_cmp(&a.share()));
+        expected.sort_by(|a, b| b.containment().total_cmp(&a.containment()));
         let mut seen = BTreeSet::new();
         expected.retain(|it| seen.insert(sections[it.reference]));
         prop_assert_eq!(matcher.best(least), &expected[..]);

@@ -179,6 +179,7 @@ impl<'a> Scalar<'a> {
     /// # Errors
     ///
     /// If it is bytes that are not UTF-8.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn name(self) -> Result<Cow<'a, str>> {
         let Self::Bytes(text) = self else {
             return Ok(String::from_utf8_lossy(self.spelled(&mut Vec::new())).into_owned().into());

@@ -25,9 +25,12 @@ mod settings;
 mod store;
 
 pub use budget::Budget;
-pub use cluster::pairs::{FoundPairs, Pair};
+pub use cluster::pairs::Pair;
 pub use job::Job;
 pub use keep::Keep;
 pub use output::outcome::{Outcome, ReferenceFile, Summary, Verdict};
-pub use run::Prepared;
+
 pub use store::records::Place;
+// These are internal, and may change.
+#[doc(hidden)]
+pub use {cluster::pairs::FoundPairs, run::Prepared};

@@ -77,6 +77,7 @@ impl Job {
     /// # Errors
     ///
     /// As `run`.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn prepare(&self) -> Result<Prepared> {
         let (mut ready, inputs, store) = Ready::new(self)?;
         let mirror = self.output_dir.as_deref();
@@ -147,6 +148,7 @@ impl Job {
     /// # Errors
     ///
     /// As `for_each_pair`.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn with_pairs<E: From<Error>>(
         &self,
         consume: impl FnOnce(FoundPairs<'_>) -> Result<(), E>,

@@ -98,6 +98,7 @@ impl Tool {
 impl Settings {
     /// The polynomial that the seed and the independence choose, with what they leave out taken
     /// from a `stored` function.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn polynomial(&self, stored: Option<&HashFunction>) -> Result<HashFunction> {
         let independence = self.coefficients()?;
         if let Some(stored) = stored

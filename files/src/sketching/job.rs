@@ -62,7 +62,7 @@ pub enum Grouping {
     /// A set for each record, such as a sequence of a FASTA file.
     EachRecord,
     /// A set for each value of a column or field, or for each combination of the values of several,
-    /// whose name [joins them](minwise_arrow::push_label). Stored sets are merged in by name.
+    /// whose name [joins them](minwise_arrow::split_labels). Stored sets are merged in by name.
     By(Vec<String>),
 }
 
@@ -107,6 +107,7 @@ impl Job {
 
     /// Finds the files, and settles the settings from the start of a few. It starts no thread, so a
     /// caller can size the pool for the [`template`](Inputs::template) before the work.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn open(&self) -> Result<Inputs<'_>> {
         Inputs::new(self)
     }

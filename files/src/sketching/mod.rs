@@ -1,10 +1,10 @@
 //! From files and folders to a sketch or a collection: see [`Job`].
 //!
 //! ```text
-//! Job ──open──▶ Inputs ──union──▶ one sketch ──┐
-//!                 │ └────split──▶ named sets ──┴──▶ Stored ──save──▶ file
-//!                 ├─────search──▶ Database
-//!                 └─────screen──▶ matches
+//!       ┌──sketch──────▶ one sketch
+//! Job ──┼──collection──▶ named sketches
+//!       ├──run, merge──▶ either, as Stored ──save──▶ file
+//!       └──screen──────▶ the references that the inputs hold
 //! ```
 //!
 //! The `minwise` command and the Python package read every file through here.
@@ -30,10 +30,14 @@ mod stored;
 mod union;
 
 pub use function::{Independence, Tool};
-pub use inputs::Inputs;
 pub use job::{Grouping, Job};
 pub use screen::{Screen, ScreenMatch};
-pub use search::{Database, Matches};
-pub use sets::{Fill, NamedSet, Sets};
 pub use settings::Settings;
 pub use stored::Stored;
+// These are the steps that the command and Python take. They are internal, and may change.
+#[doc(hidden)]
+pub use {
+    inputs::Inputs,
+    search::{Database, Matches},
+    sets::{Fill, NamedSet, Sets},
+};

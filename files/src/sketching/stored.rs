@@ -81,6 +81,7 @@ impl Stored {
     }
 
     /// Reads a file that must be a stored sketch or collection.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn read(source: &Source, reading: &Reading, choice: &Choice) -> Result<Self> {
         let Loaded::Stored(stored) = Loaded::open(source, reading, None, choice)? else {
             let name = source.name();
@@ -101,6 +102,7 @@ impl Stored {
 
     /// The number of its members, unless it is one sketch. Another tool's file is one sketch if it
     /// holds no more.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn members(&self) -> Option<usize> {
         match self {
             Self::Sketch(_) => None,
@@ -171,7 +173,7 @@ impl Stored {
     }
 
     /// The union of two sketches, or two collections merged by name.
-    pub fn merged(self, other: Self) -> Result<Self> {
+    pub(super) fn merged(self, other: Self) -> Result<Self> {
         let are_many = self.members().is_some();
         match (self, other) {
             (_, b) if b.members().is_some() != are_many => Err(Error::mismatch(message!(

@@ -37,12 +37,12 @@ pub fn screen_paths(
     options: Option<&Bound<'_, PyDict>>,
 ) -> Result<Vec<ScreenMatch>> {
     let (runner, mut screen) = (Runner::new(options)?, Screen::default());
-    let mut job = Job::new([references].into_iter().chain(runner.inputs(inputs)?));
+    let mut job = Job::new(runner.inputs(inputs)?);
     job.reading = runner.reading.clone();
     (job.settings.items, job.settings.seed) = (items.map(str::parse).transpose()?, seed);
     (job.settings.k, job.settings.scaled) = (k, scaled.map(NonZeroU64::get));
     (screen.gather, screen.min_shared) = (gather, min_shared.map(NonZeroU32::get));
-    let matches = runner.run(inputs.py(), || Ok(job.open()?.screen(&screen)?))?;
+    let matches = runner.run(inputs.py(), || Ok(job.screen(references, &screen)?))?;
     Ok(matches.into_iter().map(ScreenMatch).collect())
 }
 

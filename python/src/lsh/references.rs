@@ -29,7 +29,7 @@ impl References {
         min_items: usize,
     ) -> Result<Self> {
         let (function, items) = (or_default(hash.as_ref().map(Py::get)), items.parse()?);
-        let mut builder = ReferenceIndexBuilder::new(function).with_least_size(min_items);
+        let mut builder = ReferenceIndexBuilder::new(function).with_min_items(min_items);
         for_each_row(values, KeyReader::new(items, Keyer::default())?, |keys| {
             Ok(builder.push(&function.hash_slice(keys))?)
         })?;
@@ -54,7 +54,7 @@ impl References {
         for_each_row(values, KeyReader::new(self.items, Keyer::default())?, |keys| {
             matcher.clear();
             matcher.insert_slice(keys);
-            found.push(matcher.best(threshold).first().map(|it| (it.reference, it.share())));
+            found.push(matcher.best(threshold).first().map(|it| (it.reference, it.containment())));
             Ok(())
         })?;
         Ok(found)

@@ -117,6 +117,7 @@ impl Deduplicator {
     /// # Errors
     ///
     /// The first that `go_on` gives.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn try_clusters<E>(&self, go_on: impl FnMut() -> Result<(), E>) -> Result<Clusters<'_>, E> {
         Clusters::of(&self.forms, &self.documents, &self.rule, go_on)
     }

@@ -33,7 +33,7 @@ pub(crate) struct ReferenceReader {
 impl ReferenceReader {
     pub fn new(job: &Job, store: &Store) -> Self {
         let (min_items, resources) = (job.min_items.unwrap_or(MIN_ITEMS), &store.resources);
-        let builder = ReferenceIndexBuilder::new(store.rule.hash()).with_least_size(min_items);
+        let builder = ReferenceIndexBuilder::new(store.rule.hash()).with_min_items(min_items);
         let room = resources.room().max(resources.memory / 2).max(LEAST_ROOM);
         Self { builder, files: Vec::new(), min_items, room }
     }

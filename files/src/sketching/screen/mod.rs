@@ -12,15 +12,17 @@ mod references;
 mod sample;
 
 use std::cmp::Ordering;
+use std::path::PathBuf;
 
 use minwise::screen::SharedHashes;
 use minwise::{Estimate, Sketch};
 
 use super::inputs::Inputs;
+use super::job::Job;
 use crate::error::{Error, Result};
 use references::Reference;
 
-/// What [`Inputs::screen`] reports.
+/// What [`Job::screen`] reports.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Screen {
@@ -61,9 +63,9 @@ struct Candidate {
     shared: Vec<u32>,
 }
 
-impl Inputs<'_> {
-    /// Finds the stored sets of the job's first input in all its other inputs together, on the rayon
-    /// pool. The greatest containment comes first, or with `gather` the first match.
+impl Job {
+    /// Finds the stored sets at `references` in all the job's inputs together, on the rayon pool.
+    /// The greatest containment comes first, or with `gather` the first match.
     ///
     /// ```
     /// use minwise_files::sketching::{Grouping, Job, Screen};
@@ -77,11 +79,24 @@ impl Inputs<'_> {
     /// (job.grouping, job.output) = (Grouping::EachRecord, Some(stored.clone()));
     /// job.run()?;
     ///
-    /// let found = Job::new([stored, reads]).open()?.screen(&Screen::default())?;
+    /// let found = Job::new([reads]).screen(stored, &Screen::default())?;
     /// assert_eq!((found.len(), &*found[0].name), (1, "p1"));
     /// assert_eq!((found[0].shared, found[0].hashes, found[0].multiplicity), (10, 10, 2));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    pub fn screen(
+        &self,
+        references: impl Into<PathBuf>,
+        screen: &Screen,
+    ) -> Result<Vec<ScreenMatch>> {
+        let mut job = self.clone();
+        job.inputs.insert(0, references.into());
+        job.open()?.screen(screen)
+    }
+}
+
+impl Inputs<'_> {
+    /// As [`Job::screen`], with the first input as the references.
     pub fn screen(&self, screen: &Screen) -> Result<Vec<ScreenMatch>> {
         if self.files.len() < 2 {
             return Err(Error::usage("screen needs references, and an input to find them in"));
