@@ -3,9 +3,10 @@
 //! The file has no name, so it goes with the process, however that ends.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use crate::input::stream::raw::FileAt;
 use crate::message::message;
 use crate::{Error, Result};
 
@@ -69,9 +70,9 @@ impl SpillVec {
     }
 
     fn flush(&mut self) -> Result<()> {
-        let Some(file) = &mut self.file else { return Ok(()) };
+        let Some(file) = &self.file else { return Ok(()) };
         self.tail.iter_mut().for_each(|word| *word = word.to_le());
-        let written = file.write_all(bytemuck::cast_slice(&self.tail));
+        let written = FileAt(file, 4 * self.written).write_all(bytemuck::cast_slice(&self.tail));
         written.map_err(|error| failure("write", &self.folder, error))?;
         self.written += self.tail.len() as u64;
         self.tail.clear();
@@ -111,24 +112,8 @@ fn failure(verb: &str, folder: &Path, error: io::Error) -> Error {
 
 /// Reads little-endian words from the position `at`, in words. Threads can share the file.
 pub(crate) fn read_words(file: &File, at: u64, words: &mut [u32]) -> io::Result<()> {
-    read_bytes(file, 4 * at, bytemuck::cast_slice_mut(words))?;
+    FileAt(file, 4 * at).read_exact(bytemuck::cast_slice_mut(words))?;
     words.iter_mut().for_each(|word| *word = u32::from_le(*word));
-    Ok(())
-}
-
-#[cfg(unix)]
-fn read_bytes(file: &File, at: u64, bytes: &mut [u8]) -> io::Result<()> {
-    std::os::unix::fs::FileExt::read_exact_at(file, bytes, at)
-}
-
-#[cfg(windows)]
-fn read_bytes(file: &File, mut at: u64, mut bytes: &mut [u8]) -> io::Result<()> {
-    while !bytes.is_empty() {
-        match std::os::windows::fs::FileExt::seek_read(file, bytes, at)? {
-            0 => return Err(io::ErrorKind::UnexpectedEof.into()),
-            count => (at, bytes) = (at + count as u64, &mut bytes[count..]),
-        }
-    }
     Ok(())
 }
 
@@ -139,4 +124,23 @@ pub(crate) fn split(long: u64) -> [u32; 2] {
 
 pub(crate) fn join(low: u32, high: u32) -> u64 {
     u64::from(low) | u64::from(high) << 32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// On Windows a read moves the file's position.
+    #[test]
+    fn words_go_at_the_end_after_a_read() {
+        let (mut list, words) = (SpillVec::new(&std::env::temp_dir()), Vec::from_iter(0..200_000));
+        list.spill().unwrap();
+        for some in words.chunks(1000) {
+            list.push(some).unwrap();
+            assert_eq!(list.get(0).unwrap(), [0, 1]);
+        }
+        let mut read = vec![0; words.len()];
+        list.read(0, &mut read).unwrap();
+        assert!(read == words);
+    }
 }

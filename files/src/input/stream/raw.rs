@@ -11,6 +11,36 @@ use xxhash_rust::xxh3::Xxh3Default;
 use crate::error::Error;
 use crate::options::Reading;
 
+/// Reads or writes a file from a position of its own. On Windows that also moves the file's position,
+/// so a file that is read through this must be written through it too.
+pub struct FileAt<'a>(pub &'a File, pub u64);
+
+impl Read for FileAt<'_> {
+    fn read(&mut self, to: &mut [u8]) -> io::Result<usize> {
+        #[cfg(unix)]
+        let count = std::os::unix::fs::FileExt::read_at(self.0, to, self.1)?;
+        #[cfg(windows)]
+        let count = std::os::windows::fs::FileExt::seek_read(self.0, to, self.1)?;
+        self.1 += count as u64;
+        Ok(count)
+    }
+}
+
+impl Write for FileAt<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        #[cfg(unix)]
+        let count = std::os::unix::fs::FileExt::write_at(self.0, bytes, self.1)?;
+        #[cfg(windows)]
+        let count = std::os::windows::fs::FileExt::seek_write(self.0, bytes, self.1)?;
+        self.1 += count as u64;
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// A place in an open file. Clones move on their own, so threads can share the file.
 #[derive(Clone)]
 pub struct Cursor {
@@ -34,12 +64,7 @@ impl Cursor {
 
 impl Read for Cursor {
     fn read(&mut self, to: &mut [u8]) -> io::Result<usize> {
-        #[cfg(unix)]
-        let count = std::os::unix::fs::FileExt::read_at(&*self.file, to, self.at)?;
-        #[cfg(windows)]
-        let count = std::os::windows::fs::FileExt::seek_read(&*self.file, to, self.at)?;
-        self.at += count as u64;
-        Ok(count)
+        FileAt(&self.file, self.at).read(to).inspect(|&count| self.at += count as u64)
     }
 }
 

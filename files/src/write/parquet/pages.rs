@@ -14,7 +14,7 @@ use parquet::file::reader::ChunkReader;
 use parquet::file::writer::{SerializedPageWriter, TrackedWrite};
 
 use crate::error::Error;
-use crate::input::stream::raw::Cursor;
+use crate::input::stream::raw::{Cursor, FileAt};
 use crate::options::locked;
 use crate::records::columnar::thrift::Struct;
 
@@ -45,7 +45,7 @@ impl Spill {
             Some(file) => file,
             none => none.insert((tempfile::tempfile_in(&self.folder).map_err(failed)?.into(), 0)),
         };
-        (&**file).write_all(bytes).map_err(failed)?;
+        FileAt(file, *end).write_all(bytes).map_err(failed)?;
         let start = std::mem::replace(end, *end + bytes.len() as u64);
         Ok((Cursor::new(Arc::clone(file)).at(start), bytes.len() as u64))
     }
