@@ -116,6 +116,10 @@ impl Output {
     }
 }
 
+pub(crate) fn cannot_write(path: &Path, error: io::Error) -> Error {
+    Error::io(failure(path), error)
+}
+
 /// What a failure to write `path` starts with.
 pub(super) fn failure(path: &Path) -> String {
     match path == Path::new("-") {

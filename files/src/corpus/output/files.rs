@@ -11,6 +11,7 @@ use super::targets::{Mirror, NewFolders};
 use crate::corpus::job::Job;
 use crate::corpus::read::collect::Shard;
 use crate::corpus::resources::Resources;
+use crate::write::output::cannot_write;
 use crate::write::replace::ReplaceCheck;
 use crate::{Error, ErrorKind, Output, RecordWriter, Result, Value, ValueKind};
 
@@ -145,8 +146,4 @@ pub(crate) fn write_mirror(
 /// So that a full disk shows before any output is put in place.
 pub(crate) fn flushed(mut out: Output, path: &Path) -> Result<Output> {
     out.flush().map(|()| out).map_err(|error| cannot_write(path, error))
-}
-
-fn cannot_write(path: &Path, error: io::Error) -> Error {
-    Error::io(format!("cannot write {}", path.display()), error)
 }

@@ -9,6 +9,7 @@ use crate::corpus::keep::Keep;
 use crate::input::partition::Partition;
 use crate::message::message;
 use crate::write::atomic_file::{folder_of, sync_folder};
+use crate::write::output::cannot_write;
 use crate::write::replace::ReplaceCheck;
 use crate::{Error, Result, Source};
 
@@ -208,15 +209,13 @@ impl NewFolders {
         let start = self.0.len();
         self.0.extend(missing.map(Path::to_owned));
         self.0[start..].reverse();
-        let failed = |error| Error::io(format!("cannot write {}", folder.display()), error);
-        fs::create_dir_all(folder).map_err(failed)
+        fs::create_dir_all(folder).map_err(|error| cannot_write(folder, error))
     }
 
     /// Makes them last, through a loss of power too.
     pub fn keep(mut self) -> Result<()> {
         for folder in std::mem::take(&mut self.0) {
-            let failed = |error| Error::io(format!("cannot write {}", folder.display()), error);
-            sync_folder(folder_of(&folder)).map_err(failed)?;
+            sync_folder(folder_of(&folder)).map_err(|error| cannot_write(&folder, error))?;
         }
         Ok(())
     }

@@ -13,6 +13,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::records::{ContentDigest, Saved, Store, digest};
 use super::spill_vec::{join, read_words, split};
 use crate::corpus::resources::{Resources, filled};
+use crate::write::output::cannot_write;
 use crate::{Error, ErrorKind, Result};
 
 const MAGIC: [u8; 8] = *b"\x89MWI\r\n\x1A\n";
@@ -262,7 +263,7 @@ pub(crate) fn save(
     path: &Path,
     out: &mut impl Write,
 ) -> Result<()> {
-    let failed = |error| Error::io(format!("cannot write {}", path.display()), error);
+    let failed = |error| cannot_write(path, error);
     out.write_all(&[&MAGIC[..], &VERSION.to_le_bytes()].concat()).map_err(failed)?;
     let mut last = 0;
     let mut write = |kind: u32, words: &mut Vec<u32>| {

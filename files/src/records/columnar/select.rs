@@ -212,16 +212,10 @@ impl MemberTest {
 
 /// The type of the values, past lists, dictionaries and runs.
 fn innermost(of: &DataType) -> &DataType {
-    use DataType::*;
     match of {
-        List(it)
-        | LargeList(it)
-        | ListView(it)
-        | LargeListView(it)
-        | FixedSizeList(it, _)
-        | RunEndEncoded(_, it) => innermost(it.data_type()),
-        Dictionary(_, values) => innermost(values),
-        _ => of,
+        DataType::RunEndEncoded(_, values) => innermost(values.data_type()),
+        DataType::Dictionary(_, values) => innermost(values),
+        _ => item_of(of).map_or(of, |it| innermost(it.data_type())),
     }
 }
 
