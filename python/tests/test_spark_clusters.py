@@ -125,9 +125,7 @@ def test_it_keeps_the_row_that_the_command_keeps(cluster, tmp_path, keep):
 
 def test_the_longest_chat_has_the_most_items_and_not_the_most_turns(cluster, tmp_path):
     chats = [[words(0, 50), "ok", None, "ok"], [words(0, 55)], [words(0, 53), "ok"], []]
-    rows = [
-        {"id": at, "turns": [{"text": text} for text in chat]} for at, chat in enumerate(chats)
-    ]
+    rows = [{"id": at, "turns": [{"text": text} for text in chat]} for at, chat in enumerate(chats)]
     (tmp_path / "in").write_text("".join(json.dumps(row) + "\n" for row in rows))
     verdicts = minwise.dedup(tmp_path / "in", field="turns.text", keep="longest")
     assert [verdict.cluster for verdict in verdicts] == [1, 1, 1, 3]
