@@ -168,6 +168,8 @@ impl Job {
         let (store, search) = ready.find_pairs(&inputs, store)?;
         let index = ready.save_index(&store)?;
         consume(FoundPairs::new(&store, search))?;
+        // These hold the old index open, and on Windows not every file system can replace it then.
+        drop((ready, store));
         Ok(index.map_or(Ok(()), |index| check.commit(index))?)
     }
 
