@@ -5,7 +5,7 @@ mod common;
 use std::io::Read;
 use std::ops::Range;
 
-use common::{Folder, assert_holds, exact, lines};
+use common::{Folder, assert_holds, exact, lines, native};
 use serde_json::json;
 
 /// A text of one word for each number.
@@ -104,7 +104,7 @@ fn each_file_of_a_folder_is_a_record() {
     assert_eq!(clusters(&folder, "d"), [0, 1, 2, 3, 0]);
     assert_eq!(clusters(&folder, "--files d/e/f d/b d/a"), [0, 1, 0]);
     let pair = folder.json("dedup d --pairs");
-    assert_eq!([&pair["file_a"], &pair["file_b"]], ["d/a", "d/e/f"]);
+    assert_eq!([&pair["file_a"], &pair["file_b"]], [&native("d/a"), &native("d/e/f")]);
     assert_holds(&pair["jaccard"], 0.95);
 }
 
@@ -139,7 +139,7 @@ fn a_bad_record_is_named_or_skipped_on_request() {
     let stored = folder.sketch("ints");
     folder.write("d/a", "a").write("d/picture", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0");
     folder.write("d/stored", stored).write("d/z", "a");
-    folder.fails("dedup d", 1, "d/picture");
+    folder.fails("dedup d", 1, &native("d/picture"));
     folder.fails("dedup d/stored", 1, "stored sketch");
     assert_eq!(clusters(&folder, "d --skip-bad"), [0, 0]);
 }
@@ -149,11 +149,11 @@ fn a_whole_file_is_skipped_whole() {
     let folder = Folder::new();
     folder.write("d/a", b"Dear all,\n\xE4\xE0\n").write("d/b", b"Dear all,\n\xED\xE5\xF2\n");
     folder.write("d/c", "Dear all,").write("d/cut", b"\x1F\x8B\x08\0\0\0\0\0\0\x03\x4B");
-    folder.fails("dedup d", 1, "d/a, line 2");
+    folder.fails("dedup d", 1, &native("d/a, line 2"));
     let output = folder.run("dedup d --skip-bad -o -");
-    assert_eq!(output.stdout, b"d/c\n");
+    assert_eq!(output.stdout, native("d/c\n").as_bytes());
     let notes = String::from_utf8_lossy(&output.stderr);
-    assert!(notes.contains("skipped d/b: line 2: byte 0xED"), "{notes}");
+    assert!(notes.contains(&native("skipped d/b: line 2: byte 0xED")), "{notes}");
     assert!(notes.contains("skipped 3 bad") && !notes.contains("--skip-bad"), "{notes}");
 }
 

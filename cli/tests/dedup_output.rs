@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::Folder;
+use common::{Folder, native};
 
 fn utf16(text: &str) -> Vec<u8> {
     format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
@@ -44,7 +44,7 @@ fn several_files_make_one() {
 fn whole_files_are_listed_and_left_alone() {
     let folder = Folder::new();
     folder.write("d/a", "one").write("d/b", "One.").write("d/c", "two").write("lines", "x");
-    assert_eq!(folder.text("dedup d -o -"), "d/a\nd/c\n");
+    assert_eq!(folder.text("dedup d -o -"), native("d/a\nd/c\n"));
     folder.fails("dedup d -o d/a", 2, "would overwrite");
     folder.fails("dedup d lines -o out", 2, "--files");
     assert_eq!([folder.read("d/a"), folder.read("d/b")], [&b"one"[..], b"One."]);
@@ -61,7 +61,7 @@ fn a_list_of_files_under_the_name_of_a_table_gets_a_warning() {
             warns,
             "{said}"
         );
-        assert_eq!(folder.read(name), format!("d{}a\n", std::path::MAIN_SEPARATOR).as_bytes());
+        assert_eq!(folder.read(name), native("d/a\n").as_bytes());
     }
 }
 

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{Folder, assert_holds, exact, lines};
+use common::{Folder, assert_holds, exact, lines, native};
 use serde_json::{Value, json};
 
 /// The same bases for the same seed.
@@ -176,7 +176,7 @@ fn search_ranks_by_similarity_or_containment() {
     assert_eq!(found("sets.mws --min 0.5"), "near");
     assert_eq!(found("sets --scaled 4 --containment --top 1"), "huge");
     let best = folder.text("search query sets.mws --top 1 --json");
-    assert_eq!(best, folder.text("compare query sets/near --scaled 4 --json"));
+    assert_eq!(best, folder.text(&native("compare query sets/near --scaled 4 --json")));
     let mut stored = folder.read("sets.mws");
     assert_eq!(folder.pipe("search query - --top 1 --json", &stored).stdout, best.as_bytes());
     assert_eq!(folder.json_lines("search sets.mws sets.mws --min 1").len(), 3);

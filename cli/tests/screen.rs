@@ -3,7 +3,7 @@
 
 mod common;
 
-use common::{Folder, assert_holds, exact, lines};
+use common::{Folder, assert_holds, exact, lines, native};
 
 /// References of 100, 40 and 50 lines, and a sample that has all, half and none of them.
 fn folder(settings: &str) -> Folder {
@@ -19,9 +19,10 @@ fn folder(settings: &str) -> Folder {
 fn the_table_has_each_reference_that_shares_a_hash() {
     let folder = folder("");
     let head = "name\tshared\thashes\tcontainment\tmultiplicity";
-    let table = format!(
-        "{head}\tcomment\nrefs/all\t100\t100\t1.000000\t2\t\nrefs/half\t20\t40\t0.500000\t1\t\n"
-    );
+    // A table doubles a backslash.
+    let [all, half] = ["refs/all", "refs/half"].map(|it| native(it).replace('\\', r"\\"));
+    let table =
+        format!("{head}\tcomment\n{all}\t100\t100\t1.000000\t2\t\n{half}\t20\t40\t0.500000\t1\t\n");
     folder.write("again.mws", folder.sketch("again")).write("sample.mws", folder.sketch("sample"));
     for sample in ["sample again", "sample again.mws", "sample.mws again.mws --threads 1"] {
         assert_eq!(folder.text(&format!("screen refs.mws {sample}")), table);
@@ -34,9 +35,10 @@ fn the_table_has_each_reference_that_shares_a_hash() {
         folder.pipe("screen - sample again", &folder.read("refs.mws")).stdout,
         table.as_bytes()
     );
-    assert_eq!(folder.json("screen refs.mws sample --min-shared 21")["name"], "refs/all");
+    assert_eq!(folder.json("screen refs.mws sample --min-shared 21")["name"], native("refs/all"));
 
-    let gathered = "overlap\tfraction\tcomment\nrefs/all\t100\t100\t1.000000\t2\t100\t0.850000\t\n";
+    let gathered =
+        format!("overlap\tfraction\tcomment\n{all}\t100\t100\t1.000000\t2\t100\t0.850000\t\n");
     assert_eq!(folder.text("screen refs.mws sample again --gather"), format!("{head}\t{gathered}"));
     folder.write("other", "x\n");
     let nothing = folder.run("screen refs.mws other --json");
@@ -62,7 +64,7 @@ fn a_folder_of_references_may_mix_sizes_but_not_functions() {
     folder.write("db/c.mws", folder.sketch("again -k 8"));
     let found = folder.json_lines("screen db sample");
     let names = ["refs/all", "refs/all#2", "db/c.mws", "refs/half", "refs/half#2"];
-    assert_eq!(Vec::from_iter(found.iter().map(|it| &it["name"])), names);
+    assert_eq!(Vec::from_iter(found.iter().map(|it| it["name"].clone())), names.map(native));
     assert_eq!(exact(&found[3]["containment"]), 0.5);
 
     folder.write("db/d.mws", folder.sketch("again --seed 1"));

@@ -3,7 +3,7 @@
 
 mod common;
 
-use common::{Folder, lines};
+use common::{Folder, lines, native};
 
 /// A FASTA record of random bases.
 fn genome(header: &str, seed: u64) -> String {
@@ -122,7 +122,10 @@ fn an_output_in_an_input_folder_loses_nothing_in_silence() {
     std::fs::remove_file(folder.path("raw/a")).unwrap();
     let remade = folder.run("sketch raw --each file -o raw/all.mws");
     let note = String::from_utf8_lossy(&remade.stderr);
-    assert!(remade.status.success() && note.contains("without its sketch \"raw/a\""), "{note}");
+    assert!(
+        remade.status.success() && note.contains(&native("without its sketch \"raw/a\"")),
+        "{note}"
+    );
 }
 
 #[cfg(unix)]

@@ -102,6 +102,11 @@ impl Folder {
     }
 }
 
+/// `text` with the separator that this system puts in the paths of a folder's files.
+pub fn native(text: &str) -> String {
+    text.replace('/', std::path::MAIN_SEPARATOR_STR)
+}
+
 /// One line for each value.
 pub fn lines<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
     values.into_iter().map(|value| value.to_string() + "\n").collect()

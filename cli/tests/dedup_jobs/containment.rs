@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use serde_json::{Value, json};
 
-use crate::common::{Folder, exact, lines};
+use crate::common::{Folder, exact, lines, native};
 use crate::{draw, notes, words};
 
 const JOB: &str =
@@ -82,12 +82,12 @@ fn either_side_may_be_plain_text_or_whole_files() {
         assert_eq!(kept(command), 2);
         assert_eq!(
             folder.text(&format!("dedup docs --against {reference} --containment -o -")),
-            "docs/y\n"
+            native("docs/y\n")
         );
     }
     assert_eq!(
         folder.text("dedup docs --against a --against-field q --containment -o -"),
-        "docs/y\n"
+        native("docs/y\n")
     );
     assert_eq!(folder.json("dedup plain --against a --against-field q")["keep"], false);
 }

@@ -301,7 +301,7 @@ fn damage_is_an_error_and_never_a_panic() {
         for at in (8..whole.len()).step_by(3) {
             let mut bytes = whole.clone();
             bytes[at] ^= 0x10;
-            let (path, out) = (folder.write("in", bytes), RecordWriter::mirror("/dev/null"));
+            let (path, out) = (folder.write("in", bytes), RecordWriter::mirror(folder.path("out")));
             refused += usize::from(
                 out.and_then(|out| dedup(&[&path], &columns(&["tokens"]), Items::Lines, out))
                     .is_err(),
