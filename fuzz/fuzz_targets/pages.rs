@@ -18,7 +18,7 @@ const ROWS: i32 = 120;
 
 static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| tempfile::tempdir().unwrap().keep());
 /// The sound files so far, by their type and layout. Chance would not find the start of one.
-static SOUND: LazyLock<Mutex<HashMap<(u8, u8), Vec<u8>>>> = LazyLock::new(Mutex::default);
+static SOUND: LazyLock<Mutex<HashMap<u16, Vec<u8>>>> = LazyLock::new(Mutex::default);
 
 fn column(of_type: u8, has_nulls: bool) -> ArrayRef {
     let number = |row: i32| if row < 30 { 7 } else { row * row % 41 };
@@ -88,7 +88,7 @@ libfuzzer_sys::fuzz_target!(init: allow_panics_of_dependencies(), |data: &[u8]| 
     let (values, changes) = (column(choice & 7, choice & 8 != 0), changes.as_chunks().0);
     let mut bytes = {
         let mut sound = SOUND.lock().unwrap();
-        sound.entry((choice & 15, layout & 31)).or_insert_with(|| written(&values, layout)).clone()
+        sound.entry(u16::from_le_bytes([choice & 15, layout & 31])).or_insert_with(|| written(&values, layout)).clone()
     };
     // Changes to the footer seldom get as far as a page, so a bit of `layout` keeps them out.
     let footer = u32::from_le_bytes(*bytes[bytes.len() - 8..].first_chunk().unwrap()) as usize;
