@@ -10,15 +10,16 @@ use arrow_schema::{ArrowError, DataType, Field, Fields, Schema};
 use parquet::schema::types::SchemaDescriptor;
 
 use super::descend::{Descent, item_of};
+use super::nesting::leaves;
 use crate::arrow::{self, Column, Holds, Kind};
 use crate::error::excerpt;
+use crate::input::column_names::positions;
 use crate::input::content::ValueType;
 use crate::message::{Message, message};
 use crate::options::Reading;
 use crate::records::lists::ListType;
 use crate::records::path::{Filter, Step};
 use crate::records::presence::Reach;
-use crate::records::text::header::positions;
 
 /// A column, or a field within one.
 #[derive(Clone)]
@@ -211,16 +212,10 @@ impl MemberTest {
 
 /// The type of the values, past lists, dictionaries and runs.
 fn innermost(of: &DataType) -> &DataType {
-    use DataType::*;
     match of {
-        List(it)
-        | LargeList(it)
-        | ListView(it)
-        | LargeListView(it)
-        | FixedSizeList(it, _)
-        | RunEndEncoded(_, it) => innermost(it.data_type()),
-        Dictionary(_, values) => innermost(values),
-        _ => of,
+        DataType::RunEndEncoded(_, values) => innermost(values.data_type()),
+        DataType::Dictionary(_, values) => innermost(values),
+        _ => item_of(of).map_or(of, |it| innermost(it.data_type())),
     }
 }
 
@@ -256,9 +251,7 @@ fn select(fields: &Fields, name: &str, reading: &Reading) -> Result<Selected, St
         path.ok_or_else(|| format!("there is no column {name:?}: it has {}", listed(fields)))?;
 
     let (steps, path) = (&path, Vec::from_iter(path.iter().map(|it| it.0)));
-    let first_leaf = |level: &Fields, at: usize| {
-        level[..at].iter().map(|it| leaves(it.data_type())).sum::<usize>()
-    };
+    let first_leaf = |level: &Fields, at: usize| leaves(&level[..at]).len();
     let (mut level, mut first, mut lists, mut field) = (fields, 0, 0, &fields[path[0]]);
     let mut tests = Vec::new();
     for (depth, &(at, step)) in steps.iter().enumerate() {
@@ -284,7 +277,7 @@ fn select(fields: &Fields, name: &str, reading: &Reading) -> Result<Selected, St
     if let Some((inner, _)) = members(field.data_type()) {
         return Err(format!("column {name:?} has fields; name one, as in a.b: {}", listed(inner)));
     }
-    let leaves = first..first + leaves(field.data_type());
+    let leaves = first..first + leaves([field]).len();
     // A list of an extension type does not hold what it stores.
     let within = std::iter::successors(Some(field), |it| {
         item_of(it.data_type()).filter(|_| it.extension_type_name().is_none())
@@ -342,21 +335,5 @@ fn members(of: &DataType) -> Option<(&Fields, usize)> {
     match of {
         DataType::Struct(fields) => Some((fields, 0)),
         other => members(item_of(other)?.data_type()).map(|(fields, lists)| (fields, lists + 1)),
-    }
-}
-
-fn leaves(of: &DataType) -> usize {
-    use DataType::*;
-    match of {
-        Struct(fields) => fields.iter().map(|it| leaves(it.data_type())).sum(),
-        List(it)
-        | LargeList(it)
-        | ListView(it)
-        | LargeListView(it)
-        | FixedSizeList(it, _)
-        | Map(it, _)
-        | RunEndEncoded(_, it) => leaves(it.data_type()),
-        Dictionary(_, values) => leaves(values),
-        _ => 1,
     }
 }
