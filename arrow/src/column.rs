@@ -126,6 +126,7 @@ impl Column {
 
     /// The column whose row `i` is `bytes[offsets[i]..offsets[i + 1]]`. Reading a row fails if that
     /// is out of range.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn from_strings(bytes: Vec<u8>, offsets: Vec<i64>) -> Self {
         let (len, offsets) = (offsets.len().saturating_sub(1), Integers::I64(offsets.into()));
         let strings = Strings::Offsets { offsets, bytes: bytes.into() };
@@ -134,6 +135,7 @@ impl Column {
 
     /// The column of Arrow's string views, of which the long ones lie in `bytes`. Reading a row fails
     /// if it is out of range.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn from_views(views: Vec<u128>, bytes: Buffer) -> Self {
         let (len, views) = (views.len(), Buffer::from_vec(views).into());
         Self {
@@ -149,12 +151,14 @@ impl Column {
     ///
     /// If they are of another length.
     #[must_use]
+    #[doc(hidden)] // It is internal, and may change.
     pub fn with_nulls(self, nulls: Option<NullBuffer>) -> Self {
         assert!(nulls.as_ref().is_none_or(|it| it.len() == self.len), "each row is null or is not");
         Self { nulls, ..self }
     }
 
     /// The column of `len` rows that all hold this text.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn repeated(text: &[u8], len: usize) -> Self {
         let values = Self::from_strings(text.to_vec(), vec![0, text.len() as i64]);
         let (ends, values) = (

@@ -48,6 +48,7 @@ impl Grouper {
 
     /// Spells out the bytes of a label that are not UTF-8, as `\xff`, in place of refusing it.
     #[must_use]
+    #[doc(hidden)] // It is internal, and may change.
     pub fn escaping_bytes(self) -> Self {
         Self { escapes: true, ..self }
     }
@@ -100,6 +101,7 @@ impl Grouper {
 
     /// The code of one label's group, which is its position in the collection. A new label gets an
     /// empty sketch.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn code<'a>(&mut self, label: impl Into<Scalar<'a>>) -> Result<u32> {
         Places { builder: &mut self.builder, escapes: self.escapes }.code(label.into())
     }
@@ -109,11 +111,13 @@ impl Grouper {
     /// # Panics
     ///
     /// If there is no such group.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn name(&self, code: u32) -> &str {
         self.builder.name(code)
     }
 
     /// Appends the [`code`](Self::code) of each of some rows.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn push_codes(
         &mut self,
         groups: &[Column],
@@ -133,6 +137,7 @@ impl Grouper {
     /// # Errors
     ///
     /// If a code has no group, or the offsets do not rise from 0 to the number of keys.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn insert_keys(&mut self, codes: &[u32], keys: &[u64], offsets: &[usize]) -> Result<()> {
         if offsets.len() != codes.len() + 1 || (offsets[0], offsets[codes.len()]) != (0, keys.len())
         {
@@ -164,10 +169,11 @@ impl Grouper {
 
     /// Adds each key to the group at the same index of `codes`.
     fn insert_one_each(&mut self, codes: &[u32], keys: &[u64]) -> Result<()> {
-        Ok(match only_value(codes).filter(|_| keys.len() >= LONG) {
+        match only_value(codes).filter(|_| keys.len() >= LONG) {
             Some(code) => self.builder.insert_slice(code, keys)?,
             None => self.builder.insert_rows(codes, keys)?,
-        })
+        }
+        Ok(())
     }
 
     /// The sketches, with every row in.

@@ -93,6 +93,7 @@ impl KeyReader {
     }
 
     /// Whether it may leave out repeats and change the order.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn is_for_sets(&self) -> bool {
         self.for_sets
     }
@@ -106,6 +107,7 @@ impl KeyReader {
 
     /// Refuses booleans, floats, decimals and times, for a caller that gives those a meaning of its own.
     #[must_use]
+    #[doc(hidden)] // It is internal, and may change.
     pub fn without_typed_values(mut self) -> Self {
         self.aligned.refuses_typed = true;
         self
@@ -122,6 +124,7 @@ impl KeyReader {
     }
 
     /// Whether an item is a value that text can only spell, such as an integer.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn parses_text(&self) -> bool {
         self.items.is_typed()
     }
@@ -129,6 +132,7 @@ impl KeyReader {
     /// If it [`parses_text`](Self::parses_text), the key of the value that `text` spells. Blank text
     /// has none.
     #[inline]
+    #[doc(hidden)] // It is internal, and may change.
     pub fn parse(&self, text: &[u8]) -> Result<Option<u64>> {
         match integer(text).filter(|_| self.aligned.takes_ints()) {
             Some(number) => Scalar::Int(number.into()).key(self.keyer),
@@ -148,6 +152,7 @@ impl KeyReader {
     }
 
     /// Appends the keys that [`parse`](Self::parse) gives each text.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn push_spelled(&mut self, texts: &[&[u8]]) -> Result<()> {
         let first = self.keys.len();
         self.keys.resize(first + texts.len(), 0);
@@ -163,11 +168,13 @@ impl KeyReader {
 
     /// If it [`has_documents`](Self::has_documents), appends the keys that the next piece of a
     /// document completes.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn push_piece(&mut self, piece: &[u8]) {
         self.shingler.iter_mut().for_each(|it| it.push(piece, &mut self.keys));
     }
 
     /// Appends the last keys of a document that came in pieces.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn end_document(&mut self) {
         self.shingler.iter_mut().for_each(|it| it.finish(&mut self.keys));
     }
@@ -178,11 +185,13 @@ impl KeyReader {
     }
 
     /// Whether each value is a list of tokens, whose order counts.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn has_tokens(&self) -> bool {
         self.tokens.is_some()
     }
 
     /// Appends the keys of one list, whose elements `fill` pushes into the reader that it is given.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn push_list<E>(
         &mut self,
         fill: impl FnOnce(&mut Self) -> std::result::Result<(), E>,

@@ -74,6 +74,7 @@ impl CollectionBuilder {
 
     /// Fetches into the cache what [`place`](Self::place) will need for these names. Among very many
     /// members that is much faster, as the waits for memory overlap. A few dozen at a time are best.
+    #[doc(hidden)] // It is internal, and may change.
     pub fn prefetch<'a>(&self, names: impl Iterator<Item = &'a [u8]>) {
         self.collection.names.prefetch(names);
     }
