@@ -92,7 +92,11 @@ impl Plain {
                 let views = spread(views(page, at, count)?, nulls.as_ref());
                 return Ok(Column::from_views(views, page.clone()).with_nulls(nulls));
             }
-            Encoded::BigEndian(..=8) => {
+            Encoded::BigEndian(8) => {
+                let each = bytes.as_chunks().0.iter().copied().map(i64::from_be_bytes);
+                spread(each.collect(), nulls.as_ref()).into()
+            }
+            Encoded::BigEndian(..8) => {
                 spread(big_endian(rest, width, count, |it| it as i64), nulls.as_ref()).into()
             }
             Encoded::BigEndian(_) => {
