@@ -79,7 +79,7 @@ def keep(output: str) -> None:
     results: Results = {"name": name, "machine": f"{name}, {os.cpu_count()} cores", "tables": {}}
     if path.exists():
         results = json.loads(path.read_text())
-    for marker, text in TABLE.findall(output):
+    for marker, text in TABLE.findall(re.sub(r"(?<=\d)x\b", "\N{MULTIPLICATION SIGN}", output)):
         head, _, *rows = (
             [cell.strip() for cell in it.split("|")[1:-1]] for it in text.splitlines()
         )
