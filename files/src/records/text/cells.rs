@@ -20,8 +20,9 @@ pub struct Cells {
 }
 
 impl Cells {
-    /// Finds the cells of `data`, which is whole rows. `None` if it must be read row by row.
-    pub fn find(&mut self, table: &Table, data: &[u8]) -> Option<()> {
+    /// Finds the cells of `data`, which is whole rows and has so many line feeds. `None` if it must be
+    /// read row by row.
+    pub fn find(&mut self, table: &Table, data: &[u8], line_feeds: u64) -> Option<()> {
         let (column, label) = match (&table.columns[..], &table.labels[..]) {
             (&[Cell::Own(column)], []) => (column, None),
             (&[Cell::Own(column)], &[Cell::Own(label)]) => (column, Some(label)),
@@ -33,7 +34,7 @@ impl Cells {
         }
         let quotes = table.dialect.quotes && memchr::memchr(b'"', data).is_some();
         let (fields, has_escapes) = self.find_ends(data, delimiter, quotes)?;
-        if (lines::count(data) as usize).checked_mul(width)? != fields {
+        if (line_feeds as usize).checked_mul(width)? != fields {
             return None;
         }
         let name = table.names.get(column).map(Vec::as_slice);
@@ -172,7 +173,7 @@ mod tests {
                 wary: true,
             };
             let mut cells = Cells::default();
-            if cells.find(&table, &data).is_none() {
+            if cells.find(&table, &data, lines::count(&data)).is_none() {
                 prop_assert!(odd.is_some() || !quotes);
                 return Ok(());
             }

@@ -46,11 +46,13 @@ impl TextChunks {
         let (index, line, mut block) = (self.index, self.line, self.layout.spare_block());
         let range =
             self.buffer.hand_over(length, &mut block).map_err(|error| self.failed(error))?;
-        (self.index, self.line) = (index + 1, line + lines::count(&block[range.clone()]));
+        let line_feeds = lines::count(&block[range.clone()]);
+        (self.index, self.line) = (index + 1, line + line_feeds);
         Ok(Some(TextChunk {
             layout: Arc::clone(&self.layout),
             index,
             line,
+            line_feeds,
             block,
             range,
             expect,

@@ -27,6 +27,8 @@ pub struct TextChunk {
     pub index: u64,
     /// The number of its first line.
     pub line: u64,
+    /// How many line feeds it has.
+    pub line_feeds: u64,
     pub block: Vec<u8>,
     pub range: Range<usize>,
     pub expect: Expect,
@@ -265,9 +267,11 @@ impl TextChunk {
 
     /// Gives `batcher` the cells of a table all at once. False if it has no row, or a row needs more.
     fn cells(&self, table: &Table, batcher: &mut Batcher<'_>) -> Result<bool> {
-        let data = &self.data()[if self.index == 0 { table.preamble } else { 0 }..];
+        let (preamble, data) =
+            self.data().split_at(if self.index == 0 { table.preamble } else { 0 });
+        let line_feeds = self.line_feeds - lines::count(preamble);
         let mut cells = self.layout.spare_cells();
-        let is_taken = cells.find(table, data).is_some()
+        let is_taken = cells.find(table, data, line_feeds).is_some()
             && self.layout.encoding.allows(self.data())
             && !self.check_returns()
             && batcher.push_cells(data, &cells.values, &cells.labels)?;
