@@ -90,7 +90,7 @@ impl Grouper {
             self.push_codes(groups, rows.clone(), &mut codes)?;
             let keys = reader.keys_of_rows(values, rows, &mut offsets)?;
             match offsets.len() {
-                1 => self.insert_one_each(&codes, keys)?,
+                1 => self.insert_rows(&codes, keys, None)?,
                 _ => self.insert_keys(&codes, keys, &offsets)?,
             }
             reader.keys.clear();
@@ -143,13 +143,21 @@ impl Grouper {
         {
             return Err(Error::Malformed);
         }
+        let has_one_each = offsets.iter().zip(0..).fold(0, |any, (at, row)| any | (at ^ row)) == 0;
+        self.insert_rows(codes, keys, (!has_one_each).then_some(offsets))
+    }
+
+    /// The same, once the ends of `offsets` are checked. Without them, each row has one key.
+    fn insert_rows(
+        &mut self,
+        codes: &[u32],
+        keys: &[u64],
+        offsets: Option<&[usize]>,
+    ) -> Result<()> {
         if let Some(code) = only_value(codes).filter(|_| keys.len() >= LONG) {
             return Ok(self.builder.insert_slice(code, keys)?);
         }
-        let has_one_each = offsets.iter().zip(0..).fold(0, |any, (at, row)| any | (at ^ row)) == 0;
-        if has_one_each {
-            return Ok(self.builder.insert_rows(codes, keys)?);
-        }
+        let Some(offsets) = offsets else { return Ok(self.builder.insert_rows(codes, keys)?) };
         // The keys from `start` on wait, each with its code, until a long row or the end.
         let mut start = 0;
         self.spread.clear();
@@ -165,15 +173,6 @@ impl Grouper {
             start = span[1];
         }
         Ok(self.builder.insert_rows(&self.spread, &keys[start..])?)
-    }
-
-    /// Adds each key to the group at the same index of `codes`.
-    fn insert_one_each(&mut self, codes: &[u32], keys: &[u64]) -> Result<()> {
-        match only_value(codes).filter(|_| keys.len() >= LONG) {
-            Some(code) => self.builder.insert_slice(code, keys)?,
-            None => self.builder.insert_rows(codes, keys)?,
-        }
-        Ok(())
     }
 
     /// The sketches, with every row in.
