@@ -57,7 +57,7 @@ pub use types::{Holds, Kind, holds};
 pub use values::Scalar;
 // These are internal, and may change.
 #[doc(hidden)]
-pub use {column::SharedDictionary, combined::push_label};
+pub use {column::SharedDictionary, combined::push_label, labels::only_value};
 
 /// Adds the values of `array` to `sketch`, in order. Nulls are skipped, and a list gives each of its
 /// elements. The sketch's own kind of item and hash function say how values become keys.

@@ -9,6 +9,7 @@ use libduckdb_sys::{
     DUCKDB_TYPE_DUCKDB_TYPE_ANY as ANY, DUCKDB_TYPE_DUCKDB_TYPE_BIGINT as BIGINT,
     DUCKDB_TYPE_DUCKDB_TYPE_BLOB as BLOB,
 };
+use minwise_arrow::only_value;
 use minwise_engines::{Aggregate, Answers, Merger, Result, Returns, Sample, guarded};
 
 use crate::input::{self, Vector};
@@ -43,8 +44,7 @@ impl<S> States<'_, S> {
 
     /// Whether all the rows are of one group.
     fn are_one(&self) -> bool {
-        let first = self.0[0];
-        self.0.chunks(64).all(|some| some.iter().fold(true, |same, &it| same & (it == first)))
+        only_value(self.0).is_some()
     }
 }
 

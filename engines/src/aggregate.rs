@@ -2,7 +2,7 @@
 
 use minwise::compat::Theta;
 use minwise::{BottomK, HashFunction, Items, Scaled};
-use minwise_arrow::{Column, Error, KeyReader, Scalar};
+use minwise_arrow::{Column, Error, KeyReader, Scalar, only_value};
 
 use crate::sample::{Sample, varying_k};
 use crate::stored::theta_bytes;
@@ -107,9 +107,7 @@ fn constant_k(column: &Column) -> Result<usize> {
     let (rows, mut room) = (0..column.len(), Vec::new());
     let Scalar::Int(k) = column.scalar(0)? else { return Err(varying_k()) };
     let words = column.words(rows.clone(), &mut room).ok_or_else(varying_k)?;
-    if !words.iter().fold(true, |same, &word| same & (word == words[0]))
-        || column.nulls_among(rows).next().is_some()
-    {
+    if only_value(words).is_none() || column.nulls_among(rows).next().is_some() {
         return Err(varying_k());
     }
     usize::try_from(k)
